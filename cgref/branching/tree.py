@@ -1,0 +1,277 @@
+"""The one tree search, shared by branch-and-bound and branch-and-price.
+
+The search knows nothing of LPs. It hands each node to a function that bounds it and perhaps names a
+split. All values here are for minimising sign * objective.
+
+At every moment each leaf, open or closed, holds a bound and the multipliers that prove it: a new node
+starts with its parent's. So the tree is a proof of its least bound whenever it is stopped.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, TypeAlias
+
+from cgref.exact import Rational, Vector, rational, to_float
+from cgref.model import Member, Problem, Proof, Result, Run, Status, Stopped
+from cgref.model.display import Displayable
+from cgref.model.lagrangian import rounded_bound
+from cgref.model.proof import Leaf, Move, Rounding, Split, Sum
+from cgref.model.steps.tree import Branched, IncumbentFound, NodeClosed, NodeOpened
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """A split, with the name and the value of the quantity that it splits, and the side to try first."""
+
+    split: Split
+    name: str
+    value: Rational | float | None = None
+    up_first: bool = True
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Node:
+    """A region of the search.
+
+    Attributes
+    ----------
+    up
+        Whether this is the side >= at + 1 of its parent's branch.
+    bound, leaf
+        The best lower bound known here (None for none), and its proof. A ray marks an empty node.
+    moves
+        Deductions made here, which hold for `leaf` and in all nodes below.
+    state
+        Whatever the bounding function wants the children to start from, such as a basis.
+    """
+
+    number: int
+    parent: Node | None = None
+    up: bool = False
+    depth: int = 0
+    bound: Rational | None = None
+    leaf: Leaf | None = None
+    moves: list[Move] = field(default_factory=list)
+    state: Any = None
+    branch: Branch | None = None
+    children: tuple[Node, ...] = ()
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether the node is proved to be empty."""
+        return self.leaf is not None and self.leaf.ray
+
+    def path(self) -> list[Node]:
+        """Return the nodes from the root to this one."""
+        nodes = [self]
+        while (parent := nodes[-1].parent) is not None:
+            nodes.append(parent)
+        return nodes[::-1]
+
+    def splits(self) -> list[tuple[Split, bool]]:
+        """Return each split above this node, from the root down, with True where it went up."""
+        return [(n.parent.branch.split, n.up) for n in self.path() if n.parent and n.parent.branch]
+
+    def __repr__(self) -> str:
+        return f"<Node {self.number}: {'infeasible' if self.infeasible else f'bound {self.bound}'}>"
+
+
+class Tree(Displayable):
+    """The nodes, the incumbent and the proof so far.
+
+    `cutoff` is a value to beat that comes without a point, and `gap` an absolute tolerance on the
+    optimum. With either, a finished search proves only the bound that its leaves reach. With
+    `round_bounds`, a bound is rounded up to the next value that the objective can take.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        *,
+        round_bounds: bool = True,
+        cutoff: Rational | None = None,
+        gap: Rational | int = 0,
+    ) -> None:
+        self.problem, self.run = problem, run
+        self.round_bounds, self.cutoff, self.gap = round_bounds, cutoff, gap
+        self.root = Node(0)
+        self.size = 1
+        self.open: dict[int, Node] = {}
+        self.incumbent: Vector | None = None
+        self.incumbent_value: Rational | None = None
+        self._by_bound: list[tuple[float, int]] = []
+        self.reopen(self.root)
+
+    def newest(self) -> Node:
+        """Return the open node that was added last."""
+        return self.open[next(reversed(self.open))]
+
+    def lowest(self) -> Node:
+        """Return an open node with the least bound."""
+        while -self._by_bound[0][1] not in self.open:
+            heapq.heappop(self._by_bound)
+        return self.open[-self._by_bound[0][1]]
+
+    def reopen(self, node: Node) -> None:
+        """Put a leaf among the open nodes."""
+        self.open[node.number] = node
+        heapq.heappush(self._by_bound, (-inf if node.bound is None else to_float(node.bound), -node.number))
+
+    def rounded(self, bound: Rational) -> Rational:
+        """Return what a bound proves for the integer points."""
+        return rounded_bound(self.problem, bound) if self.round_bounds else bound
+
+    def prunes(self, bound: Rational | None) -> bool:
+        """Return whether a node with this bound holds nothing worth finding."""
+        return bound is not None and self.cutoff is not None and bool(self.rounded(bound) >= self.cutoff)
+
+    def prove(self, node: Node, leaf: Leaf, bound: Rational | None = None) -> None:
+        """Give a node a ray that shows it empty, or multipliers with their bound unless it has a better one."""
+        if leaf.ray:
+            node.leaf, node.bound = leaf, None
+        elif bound is not None and not node.infeasible and (node.bound is None or bound >= node.bound):
+            node.leaf, node.bound = leaf, bound
+
+    def offer(self, x: Vector, value: Rational, names: tuple[str, ...] | None = None) -> bool:
+        """Keep a feasible point if its value, sign * objective, is the best so far. The caller has verified it."""
+        if self.incumbent_value is not None and value >= self.incumbent_value:
+            return False
+        self.incumbent, self.incumbent_value = x, value
+        self.cutoff = value - self.gap if self.cutoff is None else min(self.cutoff, value - self.gap)
+        self.run.record(IncumbentFound(self.own_sense(value), x, names or self.problem.variable_names))
+        return True
+
+    def split(self, node: Node, branch: Branch) -> tuple[Node, Node]:
+        """Replace a leaf by its two children, and return them as (down, up)."""
+        down, up = (
+            Node(self.size + k, node, bool(k), node.depth + 1, node.bound, node.leaf, state=node.state)
+            for k in (0, 1)
+        )
+        self.size += 2
+        self.open.pop(node.number, None)
+        node.branch, node.children, node.leaf, node.state = branch, (down, up), None, None
+        for child in (down, up) if branch.up_first else (up, down):
+            self.reopen(child)
+        if self.run.tracing:
+            numbers, bound = (down.number, up.number), self.own_sense(node.bound)
+            self.run.record(Branched(node.number, branch.name, branch.split.at, branch.value, bound, numbers))
+        return down, up
+
+    def nodes(self) -> Iterator[Node]:
+        """Yield all nodes in preorder, the down branch first."""
+        stack = [self.root]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack += reversed(node.children)
+
+    def leaves(self) -> list[Node]:
+        """Return the leaves, open or closed: the set T of Ehrgott and Tind (2007), Section 2."""
+        return [node for node in self.nodes() if not node.children]
+
+    def moves(self) -> tuple[Move, ...]:
+        """Return the tree as a proof, or nothing while some leaf has no bound."""
+        moves: list[Move] = []
+        for node in self.nodes():
+            last = node.branch.split if node.branch else node.leaf
+            if last is None:
+                return ()
+            moves += (*node.moves, last)
+        return tuple(moves)
+
+    def own_sense(self, value: Rational | None) -> Rational | None:
+        """Return a value of sign * objective as a value of the objective."""
+        return None if value is None else rational(self.problem.sign * value)
+
+    def result(self, rows: tuple[Sum | Rounding, ...] = (), columns: tuple[Member, ...] = ()) -> Result:
+        """Return what the tree has found and proved, given the rows and columns that its proof adds."""
+        bounds: list[Any] = [leaf.bound for leaf in self.leaves() if not leaf.infeasible]
+        # Reduced-cost fixing has removed points, but none that is better than the cut-off.
+        fixed = any(getattr(move, "ray", True) is False for node in self.nodes() for move in node.moves)
+        ceilings = [v for v in (self.incumbent_value, self.cutoff if fixed else None) if v is not None]
+        bound = None
+        if all(value is not None for value in bounds):
+            bound = min(ceilings + [self.rounded(min(bounds))] if bounds else ceilings, default=None)
+        status: Status
+        if not bounds and not ceilings:
+            status = "infeasible"
+        elif bound is not None and bound == self.incumbent_value:
+            status = "optimal"
+        else:
+            status = "limit" if self.open else "unknown" if self.incumbent is None else "feasible"
+        x = None if self.incumbent is None else self.incumbent.padded(self.problem.shape[1] + len(columns))
+        return Result(
+            problem=self.problem,
+            status=status,
+            objective=self.own_sense(self.incumbent_value),
+            bound=self.own_sense(bound),
+            x=x,
+            proof=Proof(self.moves(), rows, columns),
+            **self.run.summary(),
+        )
+
+
+Selection: TypeAlias = Callable[[Tree], Node]
+"""Picks the next node among `tree.open`."""
+
+Bounding: TypeAlias = Callable[[Node], Branch | None]
+"""Bounds a node with `tree.prove`, offers the points that it meets, and returns a branch unless it is done."""
+
+
+def depth_first(tree: Tree) -> Node:
+    """Take the newest node."""
+    return tree.newest()
+
+
+def best_bound(tree: Tree) -> Node:
+    """Take a node with the least bound."""
+    return tree.lowest()
+
+
+def depth_then_bound(tree: Tree) -> Node:
+    """Go depth-first until there is an incumbent, and by best bound afterwards."""
+    return tree.newest() if tree.incumbent is None else tree.lowest()
+
+
+def search(tree: Tree, bounding: Bounding, select: Selection = depth_then_bound) -> None:
+    """Bound and split nodes until none is open, or the run is stopped."""
+    run = tree.run
+    while tree.open:
+        node = select(tree)
+        known, branch = tree.incumbent_value, None
+        try:
+            if not tree.prunes(node.bound):
+                run.report(tree.own_sense(known), tree.own_sense(tree.lowest().bound))
+                run.count_node()
+                if run.tracing:
+                    run.record(_opened(node))
+                branch = bounding(node)
+        except Stopped:
+            return
+        if branch is not None and not node.infeasible and not tree.prunes(node.bound):
+            tree.split(node, branch)
+        elif not node.children:
+            del tree.open[node.number]
+            node.state = None
+            if run.tracing:
+                run.record(_closed(tree, node, known))
+
+
+def _opened(node: Node) -> NodeOpened:
+    if node.parent is None or (branch := node.parent.branch) is None:
+        return NodeOpened(node.number, None, None)
+    condition = branch.name, ">=" if node.up else "<=", branch.split.at + node.up
+    return NodeOpened(node.number, node.parent.number, condition)
+
+
+def _closed(tree: Tree, node: Node, known: Rational | None) -> NodeClosed:
+    values = tree.own_sense(node.bound), tree.own_sense(tree.incumbent_value)
+    if node.infeasible:
+        return NodeClosed(node.number, "infeasible", *values)
+    solved = tree.incumbent_value != known and tree.incumbent_value == node.bound
+    return NodeClosed(node.number, "integer" if solved else "bound", *values)

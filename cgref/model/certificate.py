@@ -1,0 +1,186 @@
+"""Certificates: a problem, a claim, a solution and a proof as plain JSON (docs/certificates.md)."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cgref.exact import Matrix, Number, Vector, to_text
+from cgref.exact.integers import IntArray
+from cgref.exact.numbers import int_to_text, pair_to_text
+from cgref.model.column_set import ColumnSet
+from cgref.model.files import write_atomically
+from cgref.model.problem import Problem
+from cgref.model.proof import Cut, Leaf, Lemma, Move, Proof, Rounding, Split, Sum, Tighten
+
+FORMAT = "cgref-certificate"
+VERSION = 1
+
+Json = dict[str, Any]
+
+
+class Certificate(dict[str, Any]):
+    """The JSON document itself, as a dictionary. `cgref.check` verifies it, or the file that `save` writes."""
+
+    @classmethod
+    def of(cls, problem: Json, claim: Json, solution: Any, proof: Json) -> Certificate:
+        """Return the certificate with these four parts."""
+        return cls(
+            format=FORMAT, version=VERSION, problem=problem, claim=claim, solution=solution, proof=proof
+        )
+
+    def to_json(self) -> str:
+        """Return the text of the file."""
+        parts = (
+            f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in self.items()
+        )
+        return "{" + ",\n ".join(parts) + "}\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the file, gzipped if its name ends in .gz."""
+        text = self.to_json().encode()
+        write_atomically(path, gzip.compress(text, 6, mtime=0) if str(path).endswith(".gz") else text)
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.get('claim')}>"
+
+
+def optional_text(value: Number | None) -> str | None:
+    """Return a number as text, and None as None."""
+    return None if value is None else to_text(value)
+
+
+def vector_json(vector: Vector | Mapping[int, Number]) -> Json:
+    """Return a sparse vector. A long denominator is written once, as "over".
+
+    >>> vector_json(Vector.of([0, "29/6", 2]))
+    {'at': [1, 2], 'values': ['29/6', '2']}
+    """
+    if isinstance(vector, Vector):
+        at = np.flatnonzero(vector.numerators)
+        return _sparse(at, vector.numerators[at], vector.denominator)
+    return {"at": [int(k) for k in vector], "values": [to_text(value) for value in vector.values()]}
+
+
+def _sparse(at: IntArray, numerators: IntArray, denominator: int) -> Json:
+    if 1 < denominator < 100:
+        return {"at": at.tolist(), "values": [pair_to_text(p, denominator) for p in numerators.tolist()]}
+    values = list(map(int_to_text if numerators.dtype == object else str, numerators.tolist()))
+    vector = {"at": at.tolist(), "values": values}
+    return vector if denominator == 1 else vector | {"over": int_to_text(denominator)}
+
+
+def _rows_json(matrix: Matrix) -> list[Json]:
+    starts, columns, numerators = matrix.by_rows
+    spans = zip(starts[:-1].tolist(), starts[1:].tolist(), matrix.denominators.tolist())
+    return [_sparse(columns[first:end], numerators[first:end], q) for first, end, q in spans]
+
+
+def _bounds_json(bounds: Sequence[Number | None]) -> list[str | None]:
+    texts = {key: optional_text(bound) for key, bound in {id(bound): bound for bound in bounds}.items()}
+    return [texts[id(bound)] for bound in bounds]
+
+
+def problem_json(problem: Problem) -> Json:
+    """Return the `problem` part."""
+    variables = zip(
+        problem.variable_names, _bounds_json(problem.lower), _bounds_json(problem.upper), problem.integer
+    )
+    sides = _bounds_json(problem.row_lower), _bounds_json(problem.row_upper)
+    rows = zip(problem.row_names, *sides, _rows_json(problem.matrix))
+    document = {
+        "name": problem.name,
+        "sense": "max" if problem.maximize else "min",
+        "objective": vector_json(problem.cost),
+        "constant": to_text(problem.constant),
+        "variables": [
+            {"name": n, "lower": low, "upper": high, "integer": mark} for n, low, high, mark in variables
+        ],
+        "rows": [{"name": n, "lower": low, "upper": high, "coefficients": a} for n, low, high, a in rows],
+    }
+    if problem.column_sets:
+        document["column_sets"] = [_column_set_json(columns) for columns in problem.column_sets]
+    return document
+
+
+def _column_set_json(columns: ColumnSet) -> Json:
+    return {
+        "name": columns.name,
+        "family": columns.family,
+        "integer": columns.integer,
+        "points": problem_json(columns.points),
+        "entries": _rows_json(columns.entries),
+        "offset": vector_json(columns.offset),
+        "data": json.loads(json.dumps(dict(columns.data))),
+    }
+
+
+def solution_json(names: Sequence[str], x: Vector | None) -> Json | None:
+    """Return the `solution` part: the nonzero values by name."""
+    if x is None:
+        return None
+    support = x.support()
+    return dict(zip((names[j] for j in support), x[support].texts()))
+
+
+def proof_json(proof: Proof) -> Json:
+    """Return the `proof` part."""
+    document: Json = {"kind": "tree" if proof.ray is None else "ray"}
+    if proof.columns:
+        document["columns"] = [
+            {"name": c.name, "set": c.set, "point": vector_json(c.point)} for c in proof.columns
+        ]
+    if proof.ray is not None:
+        return document | {"ray": vector_json(proof.ray)}
+    return document | {"rows": list(map(_row_json, proof.rows)), "tree": list(map(_move_json, proof.tree))}
+
+
+def _row_json(row: Sum | Rounding) -> Json:
+    if isinstance(row, Rounding):
+        return {
+            "kind": "rounding",
+            "multipliers": vector_json(row.multipliers),
+            "bounds": vector_json(row.bounds),
+        }
+    document: Json = {"kind": "sum", "coefficients": vector_json(row.coefficients)}
+    if row.classes:
+        document["classes"] = [
+            {
+                "set": c.set,
+                "lower": vector_json(dict(c.lower)),
+                "upper": vector_json(dict(c.upper)),
+                "weight": to_text(w),
+            }
+            for c, w in row.classes
+        ]
+    if row.weights:
+        document["weights"] = [
+            {"set": s, "vector": vector_json(weights)} for s, weights in row.weights.items()
+        ]
+    return document
+
+
+def _move_json(move: Move) -> Json:
+    if isinstance(move, Split):
+        return {
+            "move": "split",
+            "row" if move.on_row else "variable": int(move.index),
+            "at": to_text(move.at),
+        }
+    if isinstance(move, Cut):
+        return {"move": "cut", "row": int(move.row)}
+    if isinstance(move, Lemma):
+        return {"move": "lemma", "row": int(move.row), "lower": to_text(move.lower)}
+    if not isinstance(move, (Leaf, Tighten)):
+        return {"move": "search"}
+    document: Json = {"move": "leaf", "ray": bool(move.ray), "multipliers": vector_json(move.multipliers)}
+    if isinstance(move, Tighten):
+        document |= {"move": "tighten", "lower": vector_json(move.lower), "upper": vector_json(move.upper)}
+    if any(proof is not None for proof in move.pricing):
+        document["pricing"] = [None if proof is None else proof_json(proof) for proof in move.pricing]
+    return document

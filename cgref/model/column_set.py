@@ -1,0 +1,99 @@
+"""Sets of columns that are described instead of written out.
+
+Every member is a *point* z. Its cost and its entries in the master's rows are affine in z:
+
+    cost      points.cost . z + points.constant
+    column    entries z + offset
+
+In Ehrgott and Tind (2007) the point is the column a itself, and `entries` is the identity. A point may
+have more coordinates than the master has rows, such as the nodes of a ring, and branches may use them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cgref.exact import InputError, Matrix, Rational, Vector
+from cgref.model.problem import Column, Problem
+
+
+@dataclass(frozen=True)
+class ColumnSet:
+    """A set of columns, each with a variable >= 0 of its own. `cgref.colgen` has the constructors.
+
+    Attributes
+    ----------
+    points
+        A problem whose variables are the coordinates and whose objective is a column's cost, in the
+        master's sense. Every member is feasible for it.
+    entries, offset
+        The map from a point to its column.
+    integer
+        Whether a member is used a whole number of times.
+    family, data
+        What else a member must satisfy, for the checker (see docs/certificates.md). In the family
+        "polyhedron" every feasible point is a member. `data` is plain JSON.
+    pricer
+        A function that finds the best members, in place of the general integer solver.
+    """
+
+    points: Problem
+    entries: Matrix
+    offset: Vector
+    integer: bool = True
+    name: str = "columns"
+    family: str = "polyhedron"
+    data: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    pricer: Callable[..., Any] | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        expected = len(self.offset), self.points.shape[1]
+        if self.entries.shape != expected:
+            raise InputError(f"the entries of {self.name!r} have shape {self.entries.shape}, not {expected}")
+
+    def cost(self, point: Vector) -> Rational:
+        """Return the cost of a member."""
+        return self.points.value(point)
+
+    def column(self, point: Vector) -> Vector:
+        """Return a member's entries in the master's rows."""
+        return self.entries.times(point) + self.offset
+
+    def variable(self, member: Member) -> Column:
+        """Return a member as a variable of the master."""
+        point = member.point
+        return Column(self.cost(point), self.column(point), integer=self.integer, name=member.name or None)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A generated column: a point of the column set with the given position."""
+
+    set: int
+    point: Vector
+    name: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class ColumnClass:
+    """The members of one set whose point lies in a box.
+
+    `lower` and `upper` hold pairs (coordinate, integer), on integer coordinates. With neither, the class
+    is the whole set.
+
+    >>> together = ColumnClass(0, lower=((0, 1), (2, 1)))
+    >>> Vector.of([1, 0, 1]) in together, Vector.of([1, 1, 0]) in together
+    (True, False)
+    """
+
+    set: int
+    lower: tuple[tuple[int, int], ...] = ()
+    upper: tuple[tuple[int, int], ...] = ()
+
+    def __contains__(self, point: Vector) -> bool:
+        z, q = point.numerators, point.denominator
+        return all(int(z[k]) >= v * q for k, v in self.lower) and all(
+            int(z[k]) <= v * q for k, v in self.upper
+        )

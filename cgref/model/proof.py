@@ -1,0 +1,111 @@
+"""Proofs as frozen records. docs/certificates.md gives the rule that each must satisfy.
+
+A proof speaks of minimising sign * objective. A positive multiplier takes the lower side of its row and
+a negative one the upper side. Variables are the problem's, then the generated columns. Rows are the
+problem's, then the proof's own. A vector that is shorter than that is zero in the rest.
+
+A tree is a flat list in preorder: a `Split` is followed by its down branch and then its up branch, a
+`Leaf` ends a branch, and the other moves stay in the branch that they are in. So proofs join by
+concatenation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from cgref.exact import Number, Vector
+from cgref.model.column_set import ColumnClass, Member
+
+
+@dataclass(frozen=True)
+class Sum:
+    """A new row with no sides, to branch on or to bound by a `Lemma`.
+
+    A member of a column set gets the weight of each class that holds it, plus `weights[set] . point`.
+    """
+
+    coefficients: Mapping[int, Number] = field(default_factory=dict)
+    classes: tuple[tuple[ColumnClass, Number], ...] = ()
+    weights: Mapping[int, Vector] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """A new row with the coefficients ceil(multipliers . a_j + bounds_j): one Chvátal-Gomory step.
+
+    `multipliers` weigh earlier rows, and `bounds` the variables' own bounds. A `Cut` gives it its side.
+    """
+
+    multipliers: Vector
+    bounds: Mapping[int, Number] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    """The integer variable, or integer-valued row, `index` is <= at, or else >= at + 1."""
+
+    index: int
+    at: int
+    on_row: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Leaf:
+    """The Lagrangian bound of the multipliers reaches the goal, or, for a ray, shows that nothing is left.
+
+    `pricing` has, for each column set, the proof that no member outside prices out. None leaves that
+    to the checker's own routine for the set's family.
+    """
+
+    multipliers: Vector
+    ray: bool = False
+    pricing: tuple[Proof | None, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Tighten:
+    """New bounds on variables: beyond any of them, the multipliers would close the branch as a `Leaf` does.
+
+    With `ray` this is bound propagation, and without it reduced-cost fixing.
+    """
+
+    multipliers: Vector
+    lower: Mapping[int, Number]
+    upper: Mapping[int, Number]
+    ray: bool = False
+    pricing: tuple[Proof | None, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """The `Rounding` row `row` gets its lower side: its multipliers times the present sides, rounded up."""
+
+    row: int
+
+
+@dataclass(frozen=True, slots=True)
+class Lemma:
+    """Row `row` is at least `lower`. The branch that follows proves it, and the one after may use it."""
+
+    row: int
+    lower: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """In a pricing proof: end a branch by the checker's own routine for the family of the column set."""
+
+
+Move: TypeAlias = Split | Leaf | Tighten | Cut | Lemma | Search
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A tree that shows a bound on the objective, or that no point is feasible; or an unbounded ray."""
+
+    tree: tuple[Move, ...] = ()
+    rows: tuple[Sum | Rounding, ...] = ()
+    columns: tuple[Member, ...] = ()
+    ray: Vector | None = None

@@ -1,0 +1,51 @@
+"""The steps of a tree search. Values are in the problem's own sense, and the root is node 0."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cgref.exact import Rational, Vector
+from cgref.model.steps import Step
+
+__all__ = ["Branched", "IncumbentFound", "NodeClosed", "NodeOpened"]
+
+
+@dataclass(frozen=True)
+class NodeOpened(Step):
+    """The search turned to a node. `condition` is its last branch, as (name, "<=" or ">=", integer)."""
+
+    node: int
+    parent: int | None
+    condition: tuple[str, str, int] | None
+
+
+@dataclass(frozen=True)
+class Branched(Step):
+    """A node was split into name <= at and name >= at + 1, because that quantity has a fractional value."""
+
+    node: int
+    name: str
+    at: int
+    value: Rational | float | None
+    bound: Rational | None
+    children: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class NodeClosed(Step):
+    """A node became a leaf: it is empty, its relaxation is integer, or it cannot beat the incumbent."""
+
+    node: int
+    reason: Literal["infeasible", "integer", "bound"]
+    bound: Rational | None
+    incumbent: Rational | None
+
+
+@dataclass(frozen=True)
+class IncumbentFound(Step):
+    """A better feasible point was found."""
+
+    objective: Rational
+    x: Vector
+    variable_names: tuple[str, ...]
