@@ -1,0 +1,6 @@
+"""Readers and writers. Decimals never pass through a float, and no text is skipped silently."""
+
+from cgref.formats.mps import Objective, read_mop
+from cgref.formats.reading import parse, read
+
+__all__ = ["Objective", "parse", "read", "read_mop"]

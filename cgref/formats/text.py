@@ -1,0 +1,178 @@
+"""Opening a user's file as text. Every reader starts here."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import warnings
+import zlib
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import TypeAlias
+
+from cgref.exact import InputError, InputWarning
+
+FilePath: TypeAlias = "str | os.PathLike[str]"
+
+MAX_FILE_BYTES = 256 * 2**20
+"""The largest file that is read."""
+
+MAX_UNPACKED_BYTES = 256 * 2**20
+"""The most that a gzipped file may unpack to."""
+
+_CHUNK = 2**20
+_MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet workbook; save the sheet as CSV",
+    b"BZh91AY": "packed with bzip2; unpack it, or pack it with gzip",
+    b"\xfd7zXZ\x00": "packed with xz; unpack it, or pack it with gzip",
+    b"%PDF-": "a PDF document",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Text whose lines end in a line feed, and the file that it came from, if any."""
+
+    text: str
+    file: str | None = None
+
+    @classmethod
+    def of(cls, text: str, file: str | None = None) -> Source:
+        """Return text without its byte-order mark, with every kind of line end made a line feed."""
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if not text or text.isspace():
+            raise InputError("the file is empty" if file else "the text is empty", file, 1)
+        return cls(text, file)
+
+    @property
+    def lines(self) -> list[str]:
+        """The lines. Line k of the file is at position k - 1."""
+        return self.text.split("\n")
+
+    @property
+    def last_line(self) -> int:
+        """The number of the last line that is not blank."""
+        return self.text.rstrip().count("\n") + 1
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its folder and suffixes."""
+        return _unpacked_name(self.file or "").stem
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        """Return an error at a line of this file."""
+        return InputError(cause, self.file, line)
+
+    def warn(self, cause: str, line: int) -> None:
+        """Give a warning about a line of this file, on behalf of the first caller outside cgref."""
+        level, frame = 1, sys._getframe()
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("cgref."):
+            level, frame = level + 1, frame.f_back
+        warnings.warn(str(self.error(cause, line)), InputWarning, stacklevel=level)
+
+
+def open_text(path: FilePath) -> Source:
+    """Read a file, gzipped or not, in UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected the path of a file, got {type(path).__name__}")
+    file = os.fspath(path)
+    try:
+        data = _read_bytes(file)
+        return Source.of(decode(_unpacked(data) if data.startswith(b"\x1f\x8b") else data), file)
+    except InputError as error:
+        raise InputError(error.cause, file, error.line) from None
+
+
+def suffix(path: FilePath) -> str:
+    """Return the suffix in lower case, looking past .gz.
+
+    >>> suffix("models/Plan.MPS.gz")
+    '.mps'
+    """
+    return _unpacked_name(path).suffix.lower()
+
+
+def quoted(word: str) -> str:
+    """Return a piece of the user's text for a message, cut if it is long."""
+    return repr(word if len(word) <= 60 else word[:57] + "...")
+
+
+def decode(data: bytes) -> str:
+    """Return bytes as text: in the encoding that they mark, else as UTF-8, else as Windows-1252."""
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"the file is {kind}")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked:
+            line = data[: error.start].decode(marked, "replace").count("\n") + 1
+            raise InputError(
+                f"the file is damaged or cut short: it is not {marked.upper()}", line=line
+            ) from None
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError(
+            "the file is not text: it holds a zero byte", line=text.count("\n", 0, text.find("\0")) + 1
+        )
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits, blanks and Latin letters in UTF-16 have a zero in every other byte."""
+    even, odd = data[0:400:2], data[1:400:2]
+    if 2 * odd.count(0) > len(odd) > 4 * even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if 2 * even.count(0) > len(even) > 4 * odd.count(0) else None
+
+
+def _unpacked_name(path: FilePath) -> PurePath:
+    name = PurePath(path)
+    return PurePath(name.stem) if name.suffix.lower() == ".gz" else name
+
+
+def _read_bytes(file: str) -> bytes:
+    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    try:
+        with open(file, "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES:
+                raise too_large
+            return _at_most(stream, MAX_FILE_BYTES, too_large)  # A pipe does not know its size.
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        hint = "; to read a problem from text, use cgref.parse" if "\n" in file else ""
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}{hint}") from None
+
+
+def _unpacked(data: bytes) -> bytes:
+    too_large = InputError(f"the file unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return _at_most(stream, MAX_UNPACKED_BYTES, too_large)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzipped file is damaged or cut short") from None
+
+
+def _at_most(stream: io.BufferedIOBase, limit: int, too_large: InputError) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        if size > limit:
+            raise too_large
+        chunks.append(chunk)
+    return b"".join(chunks)
