@@ -1,1 +1,22 @@
-"""The two LP engines."""
+"""The exact simplex method: a tableau to read and to pivot by hand, and a guided engine for size."""
+
+from cgref.simplex.duals import prefer_duals
+from cgref.simplex.engine import Basis, Engine, LPSolution
+from cgref.simplex.rules import bland, dantzig, lexicographic
+from cgref.simplex.solve import EngineChoice, make_engine, solve_lp
+from cgref.simplex.tableau import IllegalMove, Tableau
+
+__all__ = [
+    "Basis",
+    "Engine",
+    "EngineChoice",
+    "IllegalMove",
+    "LPSolution",
+    "Tableau",
+    "bland",
+    "dantzig",
+    "lexicographic",
+    "make_engine",
+    "prefer_duals",
+    "solve_lp",
+]

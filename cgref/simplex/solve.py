@@ -1,0 +1,97 @@
+"""Choosing an engine, and solving an LP with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from cgref.exact import InputError, Vector
+from cgref.model import Problem, Proof, Result, Run, Stopped
+from cgref.model.proof import Leaf
+from cgref.simplex.answers import solved_step
+from cgref.simplex.engine import Engine, LPSolution
+from cgref.simplex.tableau import Tableau
+
+EngineChoice: TypeAlias = str | Callable[[Problem, Run], Engine]
+""""auto", "tableau", "guided", or a function that makes an engine, such as `partial(Tableau, rule=bland)`."""
+
+# Up to this many entries in the matrix the tableau is the faster engine, and up to the second one can read it.
+_FASTER, _READABLE = 400, 2500
+
+
+def make_engine(problem: Problem, engine: EngineChoice = "auto", run: Run | None = None) -> Engine:
+    """Return an engine that holds the problem. "auto" takes the tableau for a small one."""
+    run = run or Run()
+    if callable(engine):
+        return engine(problem, run)
+    if engine not in ("auto", "tableau", "guided"):
+        raise InputError(f"there is no engine {engine!r}: choose auto, tableau or guided")
+    m, n = problem.shape
+    if engine == "tableau" or (engine == "auto" and m * n <= (_READABLE if run.tracing else _FASTER)):
+        return Tableau(problem, run)
+    from cgref.simplex.guided import GuidedEngine
+
+    return GuidedEngine(problem, run)
+
+
+def solve_lp(problem: Problem, *, engine: EngineChoice = "auto", run: Run | None = None) -> Result:
+    """Solve an LP exactly, or the LP relaxation of an integer problem.
+
+    Returns
+    -------
+    Result
+        With `duals` and `reduced_costs` at an optimum, `farkas` if the LP is infeasible, and `ray` if it is
+        unbounded. A run that is stopped has the status "limit", and a point or a bound if one is known.
+
+    Examples
+    --------
+    >>> from cgref.model import Row
+    >>> result = solve_lp(Problem.build([1, 1], [Row([3, 1], lower=6), Row([0, 2], lower=3)]))
+    >>> result, result.duals
+    (<Result: optimal, objective 3, x = (3/2, 3/2)>, (1/3, 1/3))
+    """
+    if problem.column_sets:
+        raise InputError("solve_lp needs every column written out: use cgref.solve for column sets")
+    problem, run = problem.relaxed() if any(problem.integer) else problem, run or Run()
+    with run.interruptible():
+        lp = make_engine(problem, engine, run)
+        try:
+            fields = _answer(problem, lp.solve())
+        except Stopped:
+            fields = _so_far(problem, lp)
+    return Result(problem=problem, **fields, **run.summary())
+
+
+def _answer(problem: Problem, solution: LPSolution) -> dict[str, Any]:
+    step, y = solved_step(problem, solution), solution.multipliers
+    proof = Proof(ray=solution.ray) if y is None else Proof((Leaf(y, ray=step.status == "infeasible"),))
+    fields = {"status": step.status, "x": step.x, "farkas": step.farkas, "proof": proof}
+    if step.status == "optimal":
+        fields |= dict.fromkeys(("objective", "bound"), step.objective)
+        fields |= {"duals": step.duals, "reduced_costs": step.reduced_costs}
+    return fields
+
+
+def _so_far(problem: Problem, lp: Engine) -> dict[str, Any]:
+    """Return the point and the bound of a stopped engine, each only if it stands an exact test."""
+    x, y = _last_guess(lp)
+    fields: dict[str, Any] = {"status": "limit"}
+    if x is not None and problem.violation(x) is None:
+        fields |= {"x": x, "objective": problem.value(x)}
+    for multipliers in (y, Vector.zeros(problem.shape[0])):
+        if multipliers is not None and (bound := lp.lagrangian_bound(multipliers)) is not None:
+            return fields | {"bound": problem.sign * bound, "proof": Proof((Leaf(multipliers),))}
+    return fields
+
+
+def _last_guess(lp: Engine) -> tuple[Vector | None, Vector | None]:
+    """Return x and the multipliers at the engine's present basis."""
+    if isinstance(lp, Tableau):
+        dictionary, n = lp.point.dictionary, lp.problem.shape[1]
+        return lp.point.vector()[:n].reduced(), dictionary.spread(dictionary.table[-1].tolist())[n:].reduced()
+    lp.run = Run(time_limit=0.2)  # A moment's grace, in which the engine may not pivot.
+    with suppress(Stopped, InputError):
+        guess = lp.estimate(pivots=0)
+        return None if guess.x is None else Vector.of(guess.x.round(9)), guess.multipliers
+    return None, None
