@@ -1,3 +1,56 @@
-"""Column generation for integer programs in exact arithmetic, with certificates."""
+"""Column generation for integer programs in exact arithmetic, with certificates.
+
+Each name loads on first use, so `import cgref` imports neither numpy nor sympy.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+# A new public name goes in this table, and among the imports below it for type checkers.
+_HOMES = {
+    "cgref.api": ("linprog", "solve"),
+    "cgref.checker": ("Verdict", "check"),
+    "cgref.exact": ("CgrefError", "InputError", "InputWarning"),
+    "cgref.formats": ("from_sympy", "parse", "read", "write"),
+    "cgref.model": ("Certificate", "Column", "Problem", "Result", "Row", "Run"),
+    "cgref.views": ("plot", "render", "report"),
+}
+
+if TYPE_CHECKING:
+    from cgref.api import linprog as linprog
+    from cgref.api import solve as solve
+    from cgref.checker import Verdict as Verdict
+    from cgref.checker import check as check
+    from cgref.exact import CgrefError as CgrefError
+    from cgref.exact import InputError as InputError
+    from cgref.exact import InputWarning as InputWarning
+    from cgref.formats import from_sympy as from_sympy
+    from cgref.formats import parse as parse
+    from cgref.formats import read as read
+    from cgref.formats import write as write
+    from cgref.model import Certificate as Certificate
+    from cgref.model import Column as Column
+    from cgref.model import Problem as Problem
+    from cgref.model import Result as Result
+    from cgref.model import Row as Row
+    from cgref.model import Run as Run
+    from cgref.views import plot as plot
+    from cgref.views import render as render
+    from cgref.views import report as report
+else:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(home), name)
+                return globals()[name]
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"cgref.{name}"):
+            return import_module(f"cgref.{name}")
+        raise AttributeError(f"module 'cgref' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -7,6 +7,7 @@ import textwrap
 
 from cgref.exact import InputError, Number
 from cgref.formats.draft import INFINITY
+from cgref.formats.lp import parse_lp
 from cgref.formats.mps import parse_mps
 from cgref.formats.text import FilePath, Source, open_text, suffix
 from cgref.model import Problem
@@ -62,8 +63,6 @@ def check_format(format: str) -> str:
 def _problem(source: Source, format: str | None, infinity: Number | None) -> Problem:
     format = _detected(source) if format is None else check_format(format)
     if format == "lp":
-        from cgref.formats.lp import parse_lp
-
         return parse_lp(source, infinity=infinity)
     return parse_mps(source, fixed=None if format == "mps" else format == "fixed-mps", infinity=infinity)
 

@@ -1,0 +1,274 @@
+"""Reading the CPLEX LP format (docs/formats.md)."""
+
+from __future__ import annotations
+
+import re
+
+from cgref.exact import InputError, Number
+from cgref.formats.draft import (
+    ABOVE,
+    BELOW,
+    INFINITY,
+    ONE,
+    ZERO,
+    Constraint,
+    Draft,
+    Pair,
+    Terms,
+    added,
+    check_sides,
+    negated,
+)
+from cgref.formats.lp_tokens import Section, Token, split_sections
+from cgref.formats.text import Source, quoted
+from cgref.model import Problem
+
+_MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
+_TITLE = re.compile(r"\s*\\ ?(?:Problem name:|Problem:|Model )(.*)|\s*\\\*(?: Problem:)?(.*)\*\\")
+_TWO_SIDED = re.compile(r"\\ One two-sided row: (\S+) and (\S+)$", re.MULTILINE)
+
+
+def parse_lp(source: Source, *, infinity: Number | None = INFINITY) -> Problem:
+    """Return the problem in LP text. Text from a file must close with End."""
+    sections = split_sections(source)
+    if not sections:
+        raise source.error("there is nothing but comments", source.last_line)
+    if source.file and all(section.kind != "end" for section in sections):
+        raise source.error("the file ends without End: it may have been cut short", source.last_line)
+    reader = _Reader(Draft(source, infinity))
+    try:
+        reader.read(sections)
+    except InputError as error:
+        raise source.error(error.cause, reader.draft.line) from None
+    title = _TITLE.match(source.text[:1000])
+    name = (title[1] or title[2] or "").strip() if title else ""
+    return reader.draft.problem(reader.cost, reader.constant, sections[0].kind == "maximize", name)
+
+
+class _Reader:
+    """A recursive descent over the tokens of each section. `token` is the next one."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.cost: Terms = {}
+        self.constant = ZERO
+        self.rows: list[tuple[Token | None, Constraint]] = []
+        self.binary: set[int] = set()
+        self.capped: dict[int, Token] = {}
+        self.tokens: list[Token] = []
+        self.at = 0
+        self.token = Token("end", "", 1)
+
+    def read(self, sections: list[Section]) -> None:
+        for k, section in enumerate(sections):
+            self.tokens, self.at, self.token = section.tokens, 0, section.tokens[0]
+            self.draft.line = section.line
+            if k == 0:
+                self.read_objective()
+            elif section.kind in ("minimize", "maximize"):
+                raise InputError("a second objective; several objectives go in a .mop file")
+            elif section.kind == "end" and (self.token.kind != "end" or section is not sections[-1]):
+                self.draft.line = self.token.line if self.token.kind != "end" else sections[k + 1].line
+                raise InputError(f"there is text after the End of line {section.line}")
+            while self.token.kind != "end":
+                if section.kind == "rows":
+                    self.read_row()
+                elif section.kind == "bounds":
+                    self.read_bound()
+                else:
+                    (self.binary if section.kind == "binary" else self.draft.integer).add(self.variable())
+        self.name_rows()
+        self.join_two_sided_rows()
+        self.finish_bounds()
+
+    def take(self) -> Token:
+        token = self.token
+        self.at += 1
+        self.token, self.draft.line = self.tokens[self.at], token.line
+        return token
+
+    def expected(self, what: str, hint: str = "") -> InputError:
+        self.draft.line = self.token.line
+        found = quoted(self.token.text) if self.token.text else "the end of the section"
+        return InputError(f"expected {what}, found {found}{hint}")
+
+    def variable(self) -> int:
+        if self.token.kind != "name":
+            raise self.expected("a variable")
+        return self.draft.variables.setdefault(self.take().text, len(self.draft.variables))
+
+    def operator(self) -> str:
+        if self.token.kind != "operator":
+            raise self.expected("+, -, <=, >= or =")
+        return self.take().text
+
+    def is_negative(self) -> bool:
+        """Take any signs, and multiply them."""
+        negative = False
+        while self.token.kind == "sign":
+            negative ^= self.take().text == "-"
+        return negative
+
+    def side(self) -> Pair:
+        negative = self.is_negative()
+        if not _is_side(self.token):
+            raise self.expected("a number", "; variables belong on the left" * (self.token.kind == "name"))
+        value = self.draft.side(self.take().text)
+        return negated(value) if negative else value
+
+    def starts_with_side(self) -> bool:
+        """Return whether a number and an operator come next, and after them a variable or a sum."""
+        k = self._past_signs(self.at)
+        if not _is_side(self.tokens[k]) or self.tokens[k + 1].kind != "operator":
+            return False
+        k = self._past_signs(k + 2)
+        if not _is_side(self.tokens[k]):
+            return True
+        return self.tokens[k + 1].line == self.tokens[k].line and self.tokens[k + 1].kind not in (
+            "label",
+            "end",
+        )
+
+    def _past_signs(self, k: int) -> int:
+        while self.tokens[k].kind == "sign":
+            k += 1
+        return k
+
+    def sum(self) -> tuple[Terms, Pair]:
+        """Take a sum of terms, perhaps of none. Return its coefficients and its constant."""
+        terms: Terms = {}
+        constant, more = ZERO, self.token.kind in ("sign", "number", "name")
+        while more:
+            negative = self.is_negative()
+            numbered = self.token.kind == "number"
+            value = self.draft.numbers[self.take().text] if numbered else ONE
+            value = negated(value) if negative else value
+            if starred := numbered and self.token.kind == "times":
+                self.take()
+            if self.token.kind == "name" or starred or not numbered:
+                self.refuse_lookalike()
+                j = self.variable()
+                terms[j] = added(terms[j], value) if j in terms else value
+            else:
+                constant = added(constant, value)
+            more = self.token.kind == "sign"
+        if self.token.kind == "times":
+            raise self.expected(
+                "+ or -", "; a term is a number and a variable, and quadratic terms are not supported"
+            )
+        return terms, constant
+
+    def refuse_lookalike(self) -> None:
+        """The format would read these as names, but whoever typed them meant a number or a formula."""
+        word = self.token.text
+        if word.lower() in ("nan", "inf", "infinity"):
+            raise self.expected("a finite number or a variable")
+        if self.draft.source.file is None and (word[:1] in "(,/" or re.search(r"/[0-9.]+$", word)):
+            raise self.expected("a variable", "; multiply out, and write each term as in 2.5 x or 1/3 x")
+
+    def read_objective(self) -> None:
+        if self.token.kind == "label":
+            self.take()
+        self.cost, self.constant = self.sum()
+        if self.token.kind != "end":
+            raise self.expected("+, - or a line that starts with Subject To")
+
+    def read_row(self) -> None:
+        label = self.take() if self.token.kind == "label" else None
+        sides = []
+        if self.starts_with_side():
+            value = self.side()
+            sides.append((_MIRRORED[self.operator()], value))
+        terms, constant = self.sum()
+        if not sides or self.token.kind == "operator":
+            sides.append((self.operator(), self.side()))
+            self.refuse_more_on_the_right()
+        lower, upper = _interval([(operator, added(value, negated(constant))) for operator, value in sides])
+        row = Constraint(terms, lower or BELOW, upper or ABOVE)
+        check_sides(row.lower, row.upper, label.text if label else "the row")
+        self.rows.append((label, row))
+
+    def refuse_more_on_the_right(self) -> None:
+        """What follows on the line must be a further row, or else `x <= 2 y` would read as `x <= 2`."""
+        k, line = self.at, self.draft.line
+        while self.tokens[k].line == line and self.tokens[k].kind not in ("operator", "label", "end"):
+            k += 1
+        if k > self.at and not (self.tokens[k].line == line and self.tokens[k].kind == "operator"):
+            raise self.expected("one number on the right", "; variables belong on the left")
+        if self.token.kind == "operator" and self.token.line == line:
+            raise self.expected("the end of the row")
+
+    def read_bound(self) -> None:
+        sides = []
+        if self.token.kind in ("sign", "number") or self.starts_with_side():
+            value = self.side()
+            sides.append((_MIRRORED[self.operator()], value))
+        name = self.token
+        self.refuse_lookalike()
+        j = self.variable()
+        if not sides and self.token.kind == "name" and self.token.text.lower() == "free":
+            self.take()
+            sides = [(">=", BELOW), ("<=", ABOVE)]
+        elif self.token.kind == "operator":
+            sides.append((self.operator(), self.side()))
+            self.refuse_more_on_a_bound()
+        elif not sides:
+            raise self.expected(
+                f"<=, >=, = or free after {quoted(name.text)}", "; a bound is on one variable"
+            )
+        lower, upper = _interval(sides)
+        check_sides(lower or ZERO, upper or ZERO, name.text)
+        if lower is not None:
+            self.draft.lower[j] = lower
+        if upper is not None:
+            self.draft.upper[j], self.capped[j] = upper, name
+
+    def refuse_more_on_a_bound(self) -> None:
+        if not (self.token.kind == "name" and self.tokens[self.at + 1].text.lower() == "free"):
+            self.refuse_more_on_the_right()
+
+    def name_rows(self) -> None:
+        taken = {label.text for label, _ in self.rows if label}
+        for position, (label, row) in enumerate(self.rows, 1):
+            name = label.text if label else f"r{position}"
+            if label and name in self.draft.rows:
+                self.draft.line = label.line
+                self.draft.warn("two rows are named {}; both are kept, and the second is renamed", name)
+                name = f"{name}_{position}"
+            while name in taken and not (label and name == label.text):
+                name += "'"
+            taken.add(name)
+            self.draft.rows[name] = row
+
+    def join_two_sided_rows(self) -> None:
+        """Other programs need a two-sided row as two rows. The writer notes each pair in a comment."""
+        rows = self.draft.rows
+        for first, second in _TWO_SIDED.findall(self.draft.source.text):
+            if first != second and first in rows and second in rows:
+                low, high = rows[first], rows[second]
+                if low.terms == high.terms and (low.upper, high.lower) == (ABOVE, BELOW):
+                    low.upper = rows.pop(second).upper
+
+    def finish_bounds(self) -> None:
+        draft = self.draft
+        for j, name in self.capped.items():
+            if draft.upper[j][0] < 0 and j not in draft.lower:
+                draft.line = name.line
+                draft.warn("{} has a negative upper bound, but its lower bound is still 0", name.text)
+        for j in self.binary:
+            (p, _), (r, s) = draft.lower.get(j, ZERO), draft.upper.get(j, ABOVE)
+            draft.lower[j] = draft.lower[j] if p > 0 else ZERO
+            draft.upper[j] = (r, s) if r < s else ONE
+        draft.integer |= self.binary
+
+
+def _is_side(token: Token) -> bool:
+    return token.kind == "number" or token.kind == "name" and token.text.lower() in ("inf", "infinity")
+
+
+def _interval(sides: list[tuple[str, Pair]]) -> tuple[Pair | None, Pair | None]:
+    """Return the lower and the upper side that one or two comparisons state."""
+    stated = dict(sides)
+    if len(sides) == 2 and set(stated) != {"<=", ">="}:
+        raise InputError("both operators must point the same way, as in 3 <= x <= 9")
+    return stated.get(">=", stated.get("=")), stated.get("<=", stated.get("="))
