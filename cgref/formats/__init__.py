@@ -1,7 +1,23 @@
 """Readers and writers. Decimals never pass through a float, and no text is skipped silently."""
 
-from cgref.formats.mps import Objective, read_mop
+from cgref.formats.dec import Block, Decomposition, read_dec
+from cgref.formats.mps import read_mop
 from cgref.formats.orders import Order, OrderList, read_orders
 from cgref.formats.reading import parse, read
+from cgref.formats.symbolic import from_sympy
+from cgref.formats.writing import unparse, write
 
-__all__ = ["Objective", "Order", "OrderList", "parse", "read", "read_mop", "read_orders"]
+__all__ = [
+    "Block",
+    "Decomposition",
+    "Order",
+    "OrderList",
+    "from_sympy",
+    "parse",
+    "read",
+    "read_dec",
+    "read_mop",
+    "read_orders",
+    "unparse",
+    "write",
+]

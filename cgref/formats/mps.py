@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
-from cgref.exact import InputError, Number, Rational, Vector, rational
+from cgref.exact import InputError, Number, rational
 from cgref.formats.draft import (
     ABOVE,
     BELOW,
@@ -23,19 +22,10 @@ from cgref.formats.draft import (
 from cgref.formats.mps_layout import SENSES, Section, fixed_words, split_sections
 from cgref.formats.text import FilePath, Source, open_text, quoted, suffix
 from cgref.model import Problem
+from cgref.model.objectives import MultiProblem, Objective
 
 _WITH_VALUE = ("LO", "UP", "FX", "LI", "UI")
 _WITHOUT_VALUE = {"FR": (BELOW, ABOVE), "MI": (BELOW, None), "PL": (None, ABOVE), "BV": (ZERO, ONE)}
-
-
-@dataclass(frozen=True)
-class Objective:
-    """One of several objectives: cost . x + constant."""
-
-    name: str
-    cost: Vector
-    constant: Rational
-    maximize: bool
 
 
 def parse_mps(source: Source, *, fixed: bool | None = None, infinity: Number | None = INFINITY) -> Problem:
@@ -46,11 +36,10 @@ def parse_mps(source: Source, *, fixed: bool | None = None, infinity: Number | N
     return reader.problem()
 
 
-def read_mop(path: FilePath, *, infinity: Number | None = INFINITY) -> tuple[Problem, tuple[Objective, ...]]:
+def read_mop(path: FilePath, *, infinity: Number | None = INFINITY) -> MultiProblem:
     """Return the problem of a .mop file, and an objective for each N row, in the file's order.
 
-    The problem carries the objective that it would have as an MPS file. OBJSENSE holds one sense for all
-    objectives, or one for each.
+    OBJSENSE holds one sense for all objectives, or one for each.
     """
     reader = _read(open_text(path), None, infinity)
     if not reader.objectives:
@@ -58,10 +47,10 @@ def read_mop(path: FilePath, *, infinity: Number | None = INFINITY) -> tuple[Pro
             "there is no objective: no row has type N", reader.sections["ROWS"].line
         )
     objectives = tuple(
-        Objective(name, reader.draft.vector(reader.terms[name]), rational(*reader.constant(name)), maximize)
+        Objective(reader.draft.vector(reader.terms[name]), maximize, rational(*reader.constant(name)), name)
         for name, maximize in reader.objectives.items()
     )
-    return reader.problem(), objectives
+    return MultiProblem(reader.problem(), objectives)
 
 
 def _read(source: Source, fixed: bool | None, infinity: Number | None) -> _Reader:

@@ -86,14 +86,19 @@ class Source:
 
 def open_text(path: FilePath) -> Source:
     """Read a file, gzipped or not, in UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"expected the path of a file, got {type(path).__name__}")
-    file = os.fspath(path)
+    file = check_path(path)
     try:
         data = _read_bytes(file)
         return Source.of(decode(_unpacked(data) if data.startswith(b"\x1f\x8b") else data), file)
     except InputError as error:
         raise InputError(error.cause, file, error.line) from None
+
+
+def check_path(path: FilePath) -> str:
+    """Return a path as text, and refuse anything else."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected the path of a file, got {type(path).__name__}")
+    return os.fspath(path)
 
 
 def suffix(path: FilePath) -> str:
