@@ -15,7 +15,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, TypeAlias
 
-from cgref.exact import Rational, Vector, rational, to_float
+from cgref.exact import InputError, Rational, Vector, rational
+from cgref.exact.numbers import pair_to_float
 from cgref.model import Member, Problem, Proof, Result, Run, Status, Stopped
 from cgref.model.display import Displayable
 from cgref.model.lagrangian import rounded_bound
@@ -43,6 +44,8 @@ class Node:
         Whether this is the side >= at + 1 of its parent's branch.
     bound, leaf
         The best lower bound known here (None for none), and its proof. A ray marks an empty node.
+    pending
+        In a lazy search, the branch that this node takes if it is selected again.
     moves
         Deductions made here, which hold for `leaf` and in all nodes below.
     state
@@ -58,6 +61,7 @@ class Node:
     moves: list[Move] = field(default_factory=list)
     state: Any = None
     branch: Branch | None = None
+    pending: Branch | None = None
     children: tuple[Node, ...] = ()
 
     @property
@@ -105,6 +109,7 @@ class Tree(Displayable):
         self.incumbent: Vector | None = None
         self.incumbent_value: Rational | None = None
         self._by_bound: list[tuple[float, int]] = []
+        self._threshold: tuple[Rational, Rational, bool] | None = None
         self.reopen(self.root)
 
     def newest(self) -> Node:
@@ -113,14 +118,27 @@ class Tree(Displayable):
 
     def lowest(self) -> Node:
         """Return an open node with the least bound."""
-        while -self._by_bound[0][1] not in self.open:
-            heapq.heappop(self._by_bound)
-        return self.open[-self._by_bound[0][1]]
+        while True:
+            key, number = self._by_bound[0]
+            node = self.open.get(-number)
+            if node is None:
+                heapq.heappop(self._by_bound)
+            elif _key(node) > key:  # Its bound has risen since it was queued.
+                heapq.heapreplace(self._by_bound, (_key(node), number))
+            else:
+                return node
 
     def reopen(self, node: Node) -> None:
         """Put a leaf among the open nodes."""
         self.open[node.number] = node
-        heapq.heappush(self._by_bound, (-inf if node.bound is None else to_float(node.bound), -node.number))
+        heapq.heappush(self._by_bound, (_key(node), -node.number))
+
+    def close(self, node: Node, known: Rational | None = None) -> None:
+        """Take a leaf from the open nodes. `known` is the incumbent's value before the leaf was bounded."""
+        del self.open[node.number]
+        node.state = node.pending = None
+        if self.run.tracing:
+            self.run.record(_closed(self, node, known))
 
     def rounded(self, bound: Rational) -> Rational:
         """Return what a bound proves for the integer points."""
@@ -128,13 +146,25 @@ class Tree(Displayable):
 
     def prunes(self, bound: Rational | None) -> bool:
         """Return whether a node with this bound holds nothing worth finding."""
-        return bound is not None and self.cutoff is not None and bool(self.rounded(bound) >= self.cutoff)
+        if bound is None or self.cutoff is None:
+            return False
+        level, strictly = self.threshold()
+        excess = bound.p * level.q - level.p * bound.q
+        return bool(excess > 0 if strictly else excess >= 0)
+
+    def threshold(self) -> tuple[Rational, bool]:
+        """Return the value that a bound must reach to prune, and whether it must pass it. Needs a cut-off."""
+        if self._threshold is None or self._threshold[0] is not self.cutoff:
+            step = self.problem.objective_step if self.round_bounds else None
+            level = self.cutoff if step is None else self.rounded(self.cutoff) - step
+            self._threshold = self.cutoff, level, step is not None
+        return self._threshold[1:]
 
     def prove(self, node: Node, leaf: Leaf, bound: Rational | None = None) -> None:
         """Give a node a ray that shows it empty, or multipliers with their bound unless it has a better one."""
         if leaf.ray:
             node.leaf, node.bound = leaf, None
-        elif bound is not None and not node.infeasible and (node.bound is None or bound >= node.bound):
+        elif bound is not None and not node.infeasible and not _below(bound, node.bound):
             node.leaf, node.bound = leaf, bound
 
     def offer(self, x: Vector, value: Rational, names: tuple[str, ...] | None = None) -> bool:
@@ -154,7 +184,7 @@ class Tree(Displayable):
         )
         self.size += 2
         self.open.pop(node.number, None)
-        node.branch, node.children, node.leaf, node.state = branch, (down, up), None, None
+        node.branch, node.children, node.pending, node.state = branch, (down, up), None, None
         for child in (down, up) if branch.up_first else (up, down):
             self.reopen(child)
         if self.run.tracing:
@@ -186,7 +216,7 @@ class Tree(Displayable):
 
     def own_sense(self, value: Rational | None) -> Rational | None:
         """Return a value of sign * objective as a value of the objective."""
-        return None if value is None else rational(self.problem.sign * value)
+        return value if value is None or not self.problem.maximize else rational(-value.p, value.q)
 
     def result(self, rows: tuple[Sum | Rounding, ...] = (), columns: tuple[Member, ...] = ()) -> Result:
         """Return what the tree has found and proved, given the rows and columns that its proof adds."""
@@ -228,6 +258,11 @@ def depth_first(tree: Tree) -> Node:
     return tree.newest()
 
 
+def breadth_first(tree: Tree) -> Node:
+    """Take the oldest node. Even in an infinite tree, this meets an integer point if there is one."""
+    return next(iter(tree.open.values()))
+
+
 def best_bound(tree: Tree) -> Node:
     """Take a node with the least bound."""
     return tree.lowest()
@@ -238,28 +273,64 @@ def depth_then_bound(tree: Tree) -> Node:
     return tree.newest() if tree.incumbent is None else tree.lowest()
 
 
-def search(tree: Tree, bounding: Bounding, select: Selection = depth_then_bound) -> None:
-    """Bound and split nodes until none is open, or the run is stopped."""
-    run = tree.run
-    while tree.open:
+def search(
+    tree: Tree,
+    bounding: Bounding,
+    select: Selection = depth_then_bound,
+    *,
+    lazy: bool = False,
+    until: Callable[[], bool] = lambda: False,
+) -> None:
+    """Bound and split nodes until none is open, the run is stopped, or `until()` holds.
+
+    In a `lazy` search, a node whose bound is above that of another open node is not split at once. It
+    waits with its branch pending, and stays a leaf if an incumbent prunes it meanwhile.
+    """
+    while tree.open and not until():
         node = select(tree)
-        known, branch = tree.incumbent_value, None
+        if not isinstance(node, Node) or tree.open.get(node.number) is not node:
+            raise InputError(f"the selection rule must return one of the nodes in tree.open, not {node!r}")
+        known, waited = tree.incumbent_value, node.pending is not None
         try:
-            if not tree.prunes(node.bound):
-                run.report(tree.own_sense(known), tree.own_sense(tree.lowest().bound))
-                run.count_node()
-                if run.tracing:
-                    run.record(_opened(node))
-                branch = bounding(node)
+            branch = node.pending if waited or tree.prunes(node.bound) else visit(tree, node, bounding)
         except Stopped:
             return
-        if branch is not None and not node.infeasible and not tree.prunes(node.bound):
+        if branch is None or node.infeasible or tree.prunes(node.bound):
+            if not node.children:
+                tree.close(node, known)
+        elif lazy and not waited and _postponed(tree, node):
+            node.pending = branch
+        else:
             tree.split(node, branch)
-        elif not node.children:
-            del tree.open[node.number]
-            node.state = None
-            if run.tracing:
-                run.record(_closed(tree, node, known))
+
+
+def visit(tree: Tree, node: Node, bounding: Bounding) -> Branch | None:
+    """Count, record and bound one node."""
+    run = tree.run
+    run.report(tree.own_sense(tree.incumbent_value), tree.own_sense(tree.lowest().bound))
+    run.count_node()
+    if run.tracing:
+        run.record(_opened(node))
+    return bounding(node)
+
+
+def _postponed(tree: Tree, node: Node) -> bool:
+    """If another open node has a lower bound, make this one the oldest."""
+    if node.bound is None:
+        return False
+    if not any(other.bound is None or _below(other.bound, node.bound) for other in tree.open.values()):
+        return False
+    others = {number: other for number, other in tree.open.items() if other is not node}
+    tree.open = {node.number: node, **others}
+    return True
+
+
+def _key(node: Node) -> float:
+    return -inf if node.bound is None else pair_to_float(node.bound.p, node.bound.q)
+
+
+def _below(a: Rational, b: Rational | None) -> bool:
+    return b is not None and bool(a.p * b.q < b.p * a.q)
 
 
 def _opened(node: Node) -> NodeOpened:
