@@ -14,6 +14,7 @@ All numbers here are integers: bounds are over `box.scale`, and values over that
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from math import lcm
 from typing import NamedTuple, TypeAlias
 
@@ -172,6 +173,12 @@ class BasicSolution:
         gain = self.costs[k] if dual else self.values[r] - result.resting[k] * dictionary.determinant
         if not gain and result.phase == self.phase:
             result.anchor = self.anchor or self
+        return result
+
+    def pursuing(self, costs: list[int]) -> BasicSolution:
+        """Return this feasible solution with other reduced costs to guide its next step."""
+        result = copy(self)
+        result.costs, result.candidates = costs, self.improving(costs)
         return result
 
     def flipped(self) -> BasicSolution:

@@ -6,7 +6,7 @@ indices. The second is None if nothing blocks the first. The tableau verifies bo
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from cgref.simplex.basic_solution import BasicSolution, Ratios, least, sign
@@ -74,3 +74,13 @@ def _cost_perturbations(point: BasicSolution, leaving: int, tied: list[int]) -> 
         inwards = anchor.can_move(dearer, 1) - anchor.can_move(dearer, -1)
         change = dict(zip(dictionary.nonbasic, dictionary.row(dearer)))
         yield {v: (sign(rate[v]) * inwards * change[v], abs(rate[v])) for v in tied}
+
+
+def lexicographic_costs(point: BasicSolution, directions: Sequence[int]) -> list[int]:
+    """Return the leading term of each reduced cost of z + sum_j eps^(j+1) directions[j] x_j, for a tiny eps."""
+    costs = point.costs
+    for j, direction in enumerate(directions):
+        if all(costs):
+            break
+        costs = [cost or direction * rate for cost, rate in zip(costs, point.dictionary.row(j))]
+    return costs

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from cgref.exact import CgrefError, InputError, Rational, rational
 from cgref.model import Problem, Run
 from cgref.model.display import Displayable
@@ -10,7 +12,7 @@ from cgref.simplex import answers, textbook
 from cgref.simplex.basic_solution import BasicSolution
 from cgref.simplex.duals import DualRule, chosen_duals
 from cgref.simplex.engine import LPSolution
-from cgref.simplex.rules import PivotRule, bland, lexicographic
+from cgref.simplex.rules import PivotRule, bland, lexicographic, lexicographic_costs
 from cgref.simplex.tableau_engine import TableauEngine
 
 
@@ -86,7 +88,7 @@ class Tableau(TableauEngine, Displayable):
             first, second = self._verified(*rule(self))
             if second is None:
                 return first
-            self._take(first, second, _name(rule))
+            self._take(self.point, first, second, _name(rule))
         return None
 
     def _unless_cycling(self, rule: PivotRule, stalled: dict[object, int]) -> PivotRule:
@@ -114,8 +116,7 @@ class Tableau(TableauEngine, Displayable):
             raise IllegalMove(textbook.why_not_first(self.problem, self.point, v))
         return v
 
-    def _take(self, first: int, second: int, rule: str, reason: str | None = None) -> None:
-        before = self.point
+    def _take(self, before: BasicSolution, first: int, second: int, rule: str, reason: str = "") -> None:
         entering, leaving = (second, first) if before.phase == "dual" else (first, second)
         self._move_to(before.after(entering, leaving))
         self.run.counts["pivots"] += 1
@@ -145,7 +146,7 @@ class Tableau(TableauEngine, Displayable):
 
     @property
     def status(self) -> str | None:
-        """ "optimal", "infeasible" or "unbounded" if this tableau shows it, and otherwise None."""
+        """What this tableau shows: "optimal", "infeasible" or "unbounded", or None for none of them."""
         point = self.point
         if not point.box.crossed() and point.candidates and all(map(point.ratios, point.candidates)):
             return None
@@ -182,7 +183,7 @@ class Tableau(TableauEngine, Displayable):
         first, second = (leaving, entering) if self.phase == "dual" else (entering, leaving)
         v, w = self._verified(first, self._index(second))
         assert w is not None
-        self._take(v, w, "by hand")
+        self._take(before, v, w, "by hand")
         self._history.append(before)
 
     def undo(self) -> None:
@@ -207,33 +208,18 @@ class Tableau(TableauEngine, Displayable):
 
     # For Gomory's method
 
-    def minimize_lexicographically(self, directions: list[int]) -> bool:
-        """From an optimum, go to the one that has the least directions[0] * x_0, then directions[1] * x_1, ...
+    def minimize_lexicographically(self, directions: Sequence[int]) -> None:
+        """From an optimum, go to the one with the least directions[0] * x_0, then directions[1] * x_1, ...
 
-        Return False if there is no least one. Variables with direction 0 are passed over.
+        If there is no least one, stop where that shows.
         """
-        while (first := self._lexicographic_candidate(directions)) is not None:
+        reason = "The objective stays optimal, and x moves towards the lexicographically least optimum."
+        while (point := self.point.pursuing(lexicographic_costs(self.point, directions))).candidates:
             self.run.check()
-            blocking = self.point.blocking(first)
-            if not blocking:
-                return False
-            reason = (
-                "The objective stays optimal, and the point goes towards the lexicographically least optimum."
-            )
-            self._take(first, blocking[0], "bland", reason)
-        return True
-
-    def _lexicographic_candidate(self, directions: list[int]) -> int | None:
-        """Return the first nonbasic variable whose move leaves z alone and lowers x lexicographically."""
-        point = self.point
-        tied = {v for v, cost in zip(point.dictionary.nonbasic, point.costs) if not cost}
-        improving: set[int] = set()
-        for j, direction in enumerate(directions):
-            if tied and direction:
-                row = [direction * rate for rate in point.dictionary.row(j)]
-                improving |= tied.intersection(point.improving(row))
-                tied -= {v for v, rate in zip(point.dictionary.nonbasic, row) if rate}
-        return min(improving, default=None)
+            entering = min(point.candidates)
+            if not (blocking := point.blocking(entering)):
+                return
+            self._take(point, entering, blocking[0], "bland", reason)
 
     def __str__(self) -> str:
         return textbook.dictionary_text(self.snapshot())

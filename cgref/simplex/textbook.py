@@ -6,7 +6,7 @@ s = r - lower if the row has no upper side. Ratios are the same for both.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from cgref.exact import Rational, Vector, rational, to_text
 from cgref.exact.integers import integer_array, multiply
@@ -18,11 +18,12 @@ from cgref.simplex.basic_solution import BasicSolution
 def names(problem: Problem) -> tuple[str, ...]:
     """Return the names of the variables and then of the slacks: s1, s2, ..."""
     taken = set(problem.variable_names)
-    return (*problem.variable_names, *(_unused(f"s{i + 1}", taken) for i in range(problem.shape[0])))
+    return (*problem.variable_names, *(unused(f"s{i + 1}", taken) for i in range(problem.shape[0])))
 
 
-def _unused(name: str, taken: Iterable[str]) -> str:
-    return _unused(name + "'", taken) if name in taken else name
+def unused(name: str, taken: Container[str]) -> str:
+    """Return the name, with as many primes as it takes to differ from the others."""
+    return unused(name + "'", taken) if name in taken else name
 
 
 def _turns(problem: Problem) -> list[int]:
@@ -55,8 +56,8 @@ def snapshot(problem: Problem, point: BasicSolution) -> Snapshot:
         equations=tuple(
             equation(labels[v], dictionary.row(v), turns[v], values[v]) for v in dictionary.basic
         ),
-        objective=equation(_unused("z", labels), dictionary.table[-1].tolist(), problem.sign, z),
-        infeasibility=equation(_unused("w", labels), point.costs, 1, w) if point.phase == "one" else None,
+        objective=equation(unused("z", labels), dictionary.table[-1].tolist(), problem.sign, z),
+        infeasibility=equation(unused("w", labels), point.costs, 1, w) if point.phase == "one" else None,
         maximize=problem.maximize,
         phase=point.phase,
     )

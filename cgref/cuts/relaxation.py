@@ -1,0 +1,215 @@
+"""The LP relaxation with its cuts, (5) of Ehrgott and Tind (2007), and the steps that change it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from cgref.cuts import fractional
+from cgref.cuts.duality import combination, with_bound_terms
+from cgref.cuts.function import CGFunction, Rounded
+from cgref.cuts.inequalities import Inequalities
+from cgref.exact import InputError, Number, Rational, Vector
+from cgref.exact.integers import content
+from cgref.model import Column, Problem, Row, Run
+from cgref.model.steps.cuts import ColumnLifted, CutAdded
+from cgref.simplex import EngineChoice, IllegalMove, LPSolution, Tableau, make_engine
+from cgref.simplex.textbook import listed, unused
+
+CutChoice: TypeAlias = CGFunction | str | Iterable[Number]
+"""A function; the name of a tableau row; or multipliers on the rows and then on the cuts so far."""
+
+
+@dataclass(frozen=True)
+class CuttingPlane:
+    """The row sum_j F(a_j) x_j >= F(b), or <= when maximising. `source` names the tableau row that gave it."""
+
+    name: str
+    function: CGFunction
+    side: Rational
+    source: str | None = None
+
+
+class Relaxation:
+    """A pure integer program's LP with the cuts so far. `CuttingPlanes` adds the automatic run.
+
+    Attributes
+    ----------
+    problem
+        The integer program, with the columns added so far and without cuts.
+    lp, cuts
+        The engine, whose rows are the problem's and then the cuts; and those cuts, in order.
+    """
+
+    def __init__(self, problem: Problem, engine: EngineChoice, run: Run | None) -> None:
+        if problem.column_sets:
+            raise InputError("cutting planes need every column written out: use cgref.solve for column sets")
+        _require_integers(problem.variable_names, problem.integer)
+        self.problem, self.run = problem, run or Run()
+        self._inequalities = Inequalities(problem)
+        # Every Gomory cut needs an exact tableau, so a second engine would only be in the way.
+        self.lp = make_engine(self._inequalities.problem, "tableau" if engine == "auto" else engine, self.run)
+        self.cuts: tuple[CuttingPlane, ...] = ()
+        self._names: dict[Rounded, str] = {}
+        self._added = 0
+        self._solution: LPSolution | None = None
+        self._tableau: Tableau | None = None
+        self._proved: tuple[Vector, list[CGFunction], bool] | None = None
+
+    def relax(self) -> LPSolution:
+        """Return the answer of the LP with the cuts so far, solving it if it has changed."""
+        if self._solution is None:
+            self._solution, self._tableau = self.lp.solve(), None
+            y, farkas = self._solution.multipliers, self._solution.status == "infeasible"
+            if y is not None and (farkas or self.lp.problem.cost == self.problem.cost):
+                self._proved = y * self.problem.sign, [cut.function for cut in self.cuts], farkas
+        return self._solution
+
+    @property
+    def function(self) -> CGFunction | None:
+        """G of (8), from the last LP that was solved; None if no bound is known for the present columns.
+
+        When minimising, G(a_j) <= c_j for all j, and G(b) bounds the optimum. If there is no integer point,
+        it is the Farkas function, with G(a_j) <= 0 < G(b). When maximising the inequalities turn round.
+        """
+        if self._proved is None:
+            return None
+        duals, cuts, farkas = self._proved
+        return with_bound_terms(combination(self.problem.shape[0], duals, cuts), self._inequalities, farkas)
+
+    @property
+    def tableau(self) -> Tableau:
+        """The optimal tableau of the LP."""
+        if (status := self.relax().status) != "optimal":
+            raise IllegalMove(f"the LP is {status}, so there is no optimum to cut off")
+        if isinstance(self.lp, Tableau):
+            return self.lp
+        if self._tableau is None:
+            self._tableau = Tableau(self.lp.problem, self.run)
+            self._tableau.set_basis(self.lp.basis())
+        return self._tableau
+
+    def minimize_lexicographically(self) -> None:
+        """Move to the lexicographically least optimum of the LP."""
+        tableau = self.tableau
+        tableau.minimize_lexicographically(fractional.directions(tableau))
+        if tableau is not self.lp:
+            self.lp.set_basis(tableau.basis())
+        self._solution = replace(self.relax(), x=tableau.point.vector()[: self.problem.shape[1]].reduced())
+
+    def fractional(self) -> list[str]:
+        """Return the tableau rows that give a cut: "objective", and then variables in order."""
+        x = self.relax().x
+        sources = [] if x is None else [None, *x.fractional()]
+        return [self._label(j) for j in sources if fractional.gives_cut(self.tableau, j)]
+
+    def _label(self, j: int | None) -> str:
+        names = self.problem.variable_names
+        return unused("objective", names) if j is None else names[j]
+
+    def cut_function(self, choice: CutChoice) -> CGFunction:
+        """Return the verified function, in the original rows, of a cut that is chosen in any of the three ways."""
+        inequalities, m = self._inequalities, self.problem.shape[0]
+        if isinstance(choice, str):
+            function = self._from_tableau(choice)
+        elif isinstance(choice, CGFunction):
+            function = inequalities.own_form(choice).rounded(inequalities.up)
+        else:
+            weights = Vector.of(choice)
+            if not m <= len(weights) <= m + len(self.cuts):
+                raise InputError(
+                    f"there are {m} rows and {len(self.cuts)} cuts, but {len(weights)} multipliers"
+                )
+            if (weights[m:].numerators < 0).any():
+                raise InputError("the multiplier of a cut cannot be negative")
+            function = inequalities.rounding(combination(m, weights, [cut.function for cut in self.cuts]))
+        inequalities.verify(function)
+        return function
+
+    def _from_tableau(self, source: str) -> CGFunction:
+        names, tableau = self.problem.variable_names, self.tableau
+        j = names.index(source) if source in names else None
+        if source != self._label(j):
+            raise IllegalMove(f"there is no row {source!r}. These give a cut: {listed(self.fractional())}")
+        if not fractional.gives_cut(tableau, j):
+            whole = fractional.source_row(tableau, j)[1].q == 1
+            cause = (
+                "its value is one that an integer point can have" if whole else "it rests on a free variable"
+            )
+            raise IllegalMove(f"{source} gives no cut: {cause}. These do: {listed(self.fractional())}")
+        weights, bounds = fractional.fractional_multipliers(tableau, j)
+        inner = combination(self.problem.shape[0], weights, [cut.function for cut in self.cuts], bounds)
+        up = self._inequalities.up
+        # A common factor of the coefficients can go, which makes the cut deeper and its numbers smaller.
+        common = content(self._inequalities.coefficients(inner.rounded(up)).numerators) or 1
+        return (inner / common).rounded(up)
+
+    def add_cut(self, choice: CutChoice) -> CuttingPlane:
+        """Add the cut of a function, of multipliers or of a tableau row, once it is verified."""
+        return self.add_cuts([choice])[0]
+
+    def add_cuts(self, choices: Iterable[CutChoice]) -> list[CuttingPlane]:
+        """Add several cuts, all of which speak of the LP as it is now."""
+        verified = [(self.cut_function(choice), choice) for choice in choices]
+        added = [self._add(function, choice) for function, choice in verified]
+        if added:
+            self._solution = None
+        return added
+
+    def cut_from(self, source: str) -> CuttingPlane:
+        """Add Gomory's fractional cut from the tableau row of a variable, or of the "objective"."""
+        return self.add_cut(str(source))
+
+    def _add(self, function: CGFunction, choice: CutChoice) -> CuttingPlane:
+        self._added += 1
+        name, side = unused(f"F{self._added}", self.problem.row_names), self._inequalities.side(function)
+        cut = CuttingPlane(name, function, side, choice if isinstance(choice, str) else None)
+        a, up = self._inequalities.coefficients(function), self._inequalities.up
+        if self.run.tracing:
+            x, names = self._solution and self._solution.x, self.problem.variable_names
+            formula, sense = function.formula(self._names), ">=" if up else "<="
+            self.run.record(CutAdded(name, function, formula, a, sense, side, names, cut.source, x))  # type: ignore[arg-type]
+            if list(function.terms.values()) == [1]:
+                self._names[function.parts[0]] = name
+        self.lp.add_rows([Row(a, side, None, name) if up else Row(a, None, side, name)])
+        self.cuts += (cut,)
+        self.run.counts["cuts"] += 1
+        return cut
+
+    def add_columns(self, columns: Sequence[Column]) -> None:
+        """Add integer variables >= 0 with entries in the original rows. Each cut F is lifted to them by F(a)."""
+        n, problem = self.problem.shape[1], self.problem.with_columns(columns)
+        _require_integers(problem.variable_names, problem.integer)
+        for name, low in zip(problem.variable_names[n:], problem.lower[n:]):
+            if low is None or low < 0:
+                raise InputError(f"a cut can be lifted only to a variable that is >= 0, and {name} is not")
+        inequalities = Inequalities(problem)
+        rows = [inequalities.coefficients(cut.function) for cut in self.cuts]
+        lifted = []
+        for j in range(n, problem.shape[1]):
+            column, in_cuts = inequalities.problem.column(j), [row[j] for row in rows]
+            a = problem.matrix.column(j)
+            lifted.append(replace(column, entries=a.joined(Vector.of(in_cuts))))
+            in_each = tuple(zip((cut.name for cut in self.cuts), in_cuts))
+            self.run.record(ColumnLifted(problem.variable_names[j], problem.cost[j], a, in_each))
+        self.lp.add_columns(lifted)
+        self.problem, self._inequalities, self._solution, self._proved = problem, inequalities, None, None
+
+    def drop_slack_cuts(self, spare: int = 0) -> None:
+        """Remove the tableau's cuts whose slack is basic, if there are more than `spare`. The optimum stays."""
+        m, n = self.problem.shape
+        basic = set(self.lp.basis().basic)
+        slack = [k for k, cut in enumerate(self.cuts) if cut.source and n + m + k in basic]
+        if len(slack) > spare:
+            self.lp.remove_rows([m + k for k in slack])
+            self.cuts = tuple(cut for k, cut in enumerate(self.cuts) if k not in slack)
+            self._solution = None
+
+
+def _require_integers(names: Sequence[str], integer: Sequence[bool]) -> None:
+    if continuous := [name for name, mark in zip(names, integer) if not mark]:
+        raise InputError(
+            f"Chvátal-Gomory cuts need a pure integer program, and these variables are continuous: "
+            f"{listed(continuous, 5)}. Use branch-and-bound"
+        )
