@@ -37,6 +37,10 @@ class ColumnSet:
         "polyhedron" every feasible point is a member. `data` is plain JSON.
     pricer
         A function that finds the best members, in place of the general integer solver.
+    heuristic
+        A quicker function that is tried first, and may miss the best member.
+    maximal
+        A function from a member to one that covers more at no more cost (Vanderbeck 1994, Section 4.1).
     """
 
     points: Problem
@@ -47,6 +51,8 @@ class ColumnSet:
     family: str = "polyhedron"
     data: Mapping[str, Any] = field(default_factory=dict, hash=False)
     pricer: Callable[..., Any] | None = field(default=None, compare=False)
+    heuristic: Callable[..., Any] | None = field(default=None, compare=False)
+    maximal: Callable[[Vector], Vector] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         expected = len(self.offset), self.points.shape[1]

@@ -12,8 +12,8 @@ concatenation.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 from cgref.exact import Number, Vector
 from cgref.model.column_set import ColumnClass, Member
@@ -109,3 +109,20 @@ class Proof:
     rows: tuple[Sum | Rounding, ...] = ()
     columns: tuple[Member, ...] = ()
     ray: Vector | None = None
+
+
+def renumbered(proof: Proof, first: int, shift: int) -> Proof:
+    """Return a proof whose own rows, numbered from `first`, make room for `shift` rows before them."""
+    if not shift or not proof.rows:
+        return proof
+
+    def moved(item: Any) -> Any:
+        if isinstance(item, (Leaf, Tighten, Rounding)) and len(y := item.multipliers) > first:
+            return replace(item, multipliers=y[:first].padded(first + shift).joined(y[first:]))
+        if isinstance(item, Split) and item.on_row and item.index >= first:
+            return replace(item, index=item.index + shift)
+        if isinstance(item, (Cut, Lemma)) and item.row >= first:
+            return replace(item, row=item.row + shift)
+        return item
+
+    return replace(proof, tree=tuple(map(moved, proof.tree)), rows=tuple(map(moved, proof.rows)))

@@ -1,0 +1,59 @@
+"""Column generation: column sets, the one generation loop, and branch-and-price."""
+
+from cgref.colgen import rules
+from cgref.colgen.bounds import a_priori_cutoff, cardinality_bound, farley_bound
+from cgref.colgen.branch_and_price import branch_and_price
+from cgref.colgen.column_sets import (
+    function_columns,
+    knapsack_columns,
+    listed_columns,
+    master_problem,
+    polyhedral_columns,
+    program_columns,
+    with_cardinality,
+)
+from cgref.colgen.cut_and_price import price_against_cuts
+from cgref.colgen.duals import ArtificialColumn, DualStrategy, Smoothing
+from cgref.colgen.integer_pricing import integer_pricer
+from cgref.colgen.lp_pricing import lp_pricing_dual, lp_pricing_problem
+from cgref.colgen.members import GenerationResult
+from cgref.colgen.options import TEXTBOOK, Options, by_depth, by_reduced_cost
+from cgref.colgen.pricing import Candidate, PricerError, PricingProblem
+from cgref.colgen.quantities import MasterSolution
+from cgref.colgen.regions import by_regions
+from cgref.colgen.schemes import generate_columns, price_at_leaves, solve_columns
+
+__all__ = [
+    "TEXTBOOK",
+    "ArtificialColumn",
+    "Candidate",
+    "DualStrategy",
+    "GenerationResult",
+    "MasterSolution",
+    "Options",
+    "PricerError",
+    "PricingProblem",
+    "Smoothing",
+    "a_priori_cutoff",
+    "branch_and_price",
+    "by_depth",
+    "by_reduced_cost",
+    "by_regions",
+    "cardinality_bound",
+    "farley_bound",
+    "function_columns",
+    "generate_columns",
+    "integer_pricer",
+    "knapsack_columns",
+    "listed_columns",
+    "lp_pricing_dual",
+    "lp_pricing_problem",
+    "master_problem",
+    "polyhedral_columns",
+    "price_against_cuts",
+    "price_at_leaves",
+    "program_columns",
+    "rules",
+    "solve_columns",
+    "with_cardinality",
+]

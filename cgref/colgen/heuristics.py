@@ -1,0 +1,201 @@
+"""Finding integer solutions of the master: rounding, diving, and the restricted master as an integer program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from cgref.branching import solve_mip
+from cgref.branching.tree import Node
+from cgref.colgen.generation import Generation
+from cgref.colgen.master import Iterate, Master, Restrictions
+from cgref.colgen.quantities import FLOAT_NOISE, MasterSolution
+from cgref.exact import Rational, Vector, floor, rational
+from cgref.model import Member
+from cgref.model.steps.tree import IncumbentFound
+
+RESTRICTED_MASTER_NODES = 200
+
+
+def offer(generation: Generation, variables: Vector, usage: Mapping[Member, Rational]) -> str | None:
+    """Verify a solution exactly and offer it to the tree. Return what is wrong with it, if anything."""
+    master, tree = generation.master, generation.tree
+    usage = {master.named(member): value for member, value in usage.items() if value}
+    columns = [replace(master.sets[member.set].variable(member), name=None) for member in usage]
+    program = replace(master.problem, column_sets=()).with_columns(columns)
+    x = variables.joined(Vector.of(usage.values()))
+    if fault := program.violation(x):
+        return fault
+    if tree.incumbent_value is None or program.value(x) < tree.incumbent_value:
+        places = {master.variable_in_proof(master.register(member)): value for member, value in usage.items()}
+        size = master.n + len(master.listed)
+        names = master.problem.variable_names + tuple(member.name for member in master.listed)
+        tree.offer(variables.padded(size) + Vector.sparse(size, places), program.value(x), names)
+    return None
+
+
+def offer_if_integer(generation: Generation, iterate: Iterate) -> None:
+    """Offer the restricted master's optimum if it is an integer solution, or rounds to one."""
+    master, best = generation.master, generation.tree.incumbent_value
+    if iterate.x is None or master.uses_auxiliary(iterate):
+        return
+    if iterate.exact is None and abs(iterate.x - iterate.x.round()).max(initial=0) > FLOAT_NOISE:
+        return
+    if best is not None and rational(iterate.value) >= best:
+        return
+    solution = master.solution(iterate)
+    if not solution.exact:
+        variables, values = (Vector(_nearest(part)) for part in (solution.variables, solution.values))
+        offer(generation, variables, dict(zip(solution.members, values)))
+    elif (usage := _merged(solution)) is not None:
+        offer(generation, solution.variables, usage)
+
+
+def _nearest(values: Vector) -> list[int]:
+    return [(2 * p + values.denominator) // (2 * values.denominator) for p in values.numerators.tolist()]
+
+
+def _merged(solution: MasterSolution) -> dict[Member, Rational] | None:
+    """Return whole columns for an exact point, or None if it is fractional.
+
+    Columns that differ only in continuous coordinates are averaged, which gives a member again.
+    """
+    groups: dict[object, list[tuple[Member, Rational]]] = {}
+    for member, value in zip(solution.members, solution.values):
+        columns = solution.problem.column_sets[member.set]
+        is_mixed = columns.integer and value.q != 1
+        if is_mixed and all(columns.points.integer):
+            return None
+        whole = member.point[[k for k, mark in enumerate(columns.points.integer) if mark]]
+        groups.setdefault((member.set, whole) if is_mixed else member, []).append((member, value))
+    usage: dict[Member, Rational] = {}
+    for (first, value), *others in groups.values():
+        total = sum((weight for _, weight in others), value)
+        if total.q != 1 and solution.problem.column_sets[first.set].integer:
+            return None
+        point = sum((member.point * weight for member, weight in others), first.point * value) / total
+        member = Member(first.set, point.reduced())
+        usage[member] = usage.get(member, 0) + total
+    return usage
+
+
+def solve_restricted_master(generation: Generation) -> None:
+    """Look for a better solution among the columns at hand (Vanderbeck 1994, Section 4.6.4)."""
+    master, run = generation.master, generation.run
+    members = list(master.members)
+    program = replace(master.problem, column_sets=()).with_columns(
+        [master.sets[q.set].variable(q) for q in members]
+    )
+    result = solve_mip(
+        program, cutoff=generation.tree.cutoff, run=run.inner(node_limit=RESTRICTED_MASTER_NODES)
+    )
+    if result.x is not None:
+        offer(
+            generation,
+            result.x[: master.n],
+            {members[j]: v for j, v in result.x[master.n :].nonzeros().items()},
+        )
+    run.check()
+
+
+def dive(generation: Generation, node: Node, iterate: Iterate, discrepancies: int = 0) -> None:
+    """Round columns up one at a time, generating new ones for what is left, until a solution turns up.
+
+    A dive that fails is tried again from other first choices, of which `discrepancies` may be second
+    best in all (limited discrepancy search).
+    """
+    master, tree, run = generation.master, generation.tree, generation.run
+    at_node, start, tracing = master.restrictions, master.start(), run.tracing
+    run.tracing, known = False, tree.incumbent_value
+    # An entry is (restrictions, a basis and bound to start from, the columns passed over, depth).
+    stack = [
+        (choice, start, node.bound, tabu, 1)
+        for choice, tabu in _choices(master, iterate, at_node, (), discrepancies)
+    ]
+    stack.reverse()
+    try:
+        while stack and not tree.prunes(node.bound):
+            restrictions, basis, bound, tabu, depth = stack.pop()
+            master.restrict(restrictions, basis)
+            inner = Node(-1, bound=bound)
+            last = generation.complete(inner, exact=False).iterate
+            if last.x is None or inner.infeasible or tree.prunes(inner.bound) or master.uses_auxiliary(last):
+                continue
+            spare = discrepancies - len(tabu) if depth < 3 else 0
+            choices = list(_choices(master, last, restrictions, tabu, spare))
+            if not choices and last.exact is None:
+                offer_if_integer(generation, master.solve())
+            here = master.start() if len(choices) > 1 else None
+            stack += [
+                (c, here if k else None, inner.bound, t, depth + 1) for k, (c, t) in enumerate(choices)
+            ][::-1]
+    finally:
+        run.tracing = tracing
+        if tree.incumbent_value != known:
+            record_incumbent(generation)
+    master.restrict(at_node, start)
+
+
+def record_incumbent(generation: Generation) -> None:
+    """Put into the trace a solution that was found while it was switched off."""
+    master, tree = generation.master, generation.tree
+    names = master.problem.variable_names + tuple(member.name for member in master.listed)
+    if tree.incumbent is not None:
+        generation.run.record(IncumbentFound(tree.own_sense(tree.incumbent_value), tree.incumbent, names))
+
+
+def _choices(
+    master: Master, iterate: Iterate, so_far: Restrictions, tabu: tuple[Member, ...], spare: int
+) -> Iterator[tuple[Restrictions, tuple[Member, ...]]]:
+    """Yield the next step of a dive and `spare` alternatives, each with the columns that it passes over."""
+    solution = master.solution(iterate)
+    values = {
+        q: v
+        for q, v in zip(solution.members, solution.values.floats().tolist())
+        if master.sets[q.set].integer
+    }
+    if all(abs(value - round(value)) <= FLOAT_NOISE for value in values.values()):
+        return
+    floors = {member: so_far.variables.get(member, (0, None))[0] for member in values}
+    extra = {
+        q: value - float(floors[q])
+        for q, value in values.items()
+        if value - floors[q] > FLOAT_NOISE and q not in tabu
+    }
+    for choice in sorted(extra, key=lambda q: -min(extra[q], 1 + extra[q] / 1e6))[: spare + 1]:
+        # Without alternatives to keep open, every whole column is taken in the same step.
+        counts = {
+            q: int(more + FLOAT_NOISE) for q, more in extra.items() if more + FLOAT_NOISE >= 1 and not spare
+        }
+        counts[choice] = max(1, int(extra[choice] + FLOAT_NOISE))
+        variables = dict(so_far.variables)
+        variables.update(
+            {q: (floors[q] + count, variables.get(q, (0, None))[1]) for q, count in counts.items()}
+        )
+        yield replace(so_far, variables=variables, caps=_caps(master, variables)), tabu
+        tabu = (*tabu, choice)
+
+
+def _caps(
+    master: Master, variables: Mapping[int | Member, tuple[int, int | None]]
+) -> dict[tuple[int, int], int]:
+    """Return bounds that keep new columns within what the fixed ones leave of each row."""
+    used = Vector.zeros(master.m)
+    for key, (count, _) in variables.items():
+        if isinstance(key, Member):
+            used += master.sets[key.set].column(key.point) * count
+    problem, caps = master.problem, {}
+    for s, columns in enumerate(master.sets):
+        (starts, coordinates, numerators), (lower, upper) = columns.entries.by_rows, master.coordinates[s]
+        for i in used.support():
+            side = problem.row_lower[i] if problem.row_upper[i] is None else problem.row_upper[i]
+            if (
+                side is None
+                or starts[i + 1] - starts[i] != 1
+                or numerators[starts[i]] != columns.entries.denominators[i]
+            ):
+                continue
+            k = int(coordinates[starts[i]])
+            if lower[k] == 0 and upper[k] is not None and columns.points.integer[k]:
+                caps[s, k] = min(upper[k], max(0, -floor(used[i] - side)))
+    return caps

@@ -1,0 +1,414 @@
+"""The restricted master: the LP over the columns generated so far, under one node's restrictions.
+
+Everything here minimises. Rows are numbered as in the proof: the problem's m rows, then one for each
+quantity that a branch has split. The LP holds only those that the present node needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from cgref.colgen.members import named
+from cgref.colgen.pricing import PricingProblem, affine_reduced_cost, coordinate_bounds
+from cgref.colgen.quantities import MasterSolution, coefficient, describe, key_of, only_class
+from cgref.exact import Number, Rational, Vector, rational
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.model import Column, ColumnClass, Member, Problem, Row, Run
+from cgref.model.lagrangian import least_value
+from cgref.model.proof import Sum
+from cgref.simplex import make_engine
+from cgref.simplex.engine import Basis, LPSolution
+
+Interval: TypeAlias = "tuple[Any, Any]"
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """What a node adds to the master.
+
+    `rows` and `variables` hold the new bounds, where a variable is a position or a generated column.
+    `caps` bound the coordinates (set, k) of new columns; only heuristics use them, as no proof can.
+    """
+
+    rows: Mapping[int, Interval] = field(default_factory=dict)
+    variables: Mapping[int | Member, Interval] = field(default_factory=dict)
+    forbidden: tuple[ColumnClass, ...] = ()
+    caps: Mapping[tuple[int, int], int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """The multipliers to price with, one for each row of the LP, and what is known of the master.
+
+    They are a Farkas ray if the status is "infeasible". `value` and `x` belong to the restricted
+    master's optimum, and are absent if a dual strategy does not solve it. `exact` is its exact solution.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded"]
+    multipliers: Vector
+    value: Rational | float | None = None
+    x: FloatArray | None = None
+    exact: LPSolution | None = None
+
+    @property
+    def farkas(self) -> bool:
+        """Whether the multipliers are a ray."""
+        return self.status == "infeasible"
+
+
+@dataclass(frozen=True)
+class Start:
+    """A basis by member and proof row, so that it outlasts changes to the LP."""
+
+    members: tuple[Member, ...]
+    variables: tuple[int, ...]
+    tight_rows: frozenset[int]
+    at_upper: tuple[int | Member, ...]
+    rows_at_upper: tuple[int, ...]
+
+
+class Master:
+    """The restricted master LP of a problem with column sets.
+
+    The LP's variables are the problem's own, then any auxiliary columns, then `members`. Auxiliary columns
+    steer the duals and are no part of any solution or proof. With `feasibility`, every cost is zero.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        engine: Any = "auto",
+        run: Run | None = None,
+        auxiliary: Sequence[Column] = (),
+        feasibility: bool = False,
+    ) -> None:
+        self.run = run or Run()
+        self.sign, self.cost_factor = problem.sign, 0 if feasibility else problem.sign
+        self.problem = _without_costs(problem) if feasibility else problem.as_minimization()
+        self.sets = self.problem.column_sets
+        self.m, self.n = problem.shape
+        self.first_member = self.n + len(auxiliary)
+        self.members: list[Member] = []
+        self.generated: dict[Member, Member] = {}  # Every column so far, to its named self.
+        self.listed: dict[Member, int] = {}  # The columns that the proof names, to their variable in it.
+        self.list_all = False
+        self.sums: list[Sum] = []
+        self.lp_rows = list(range(self.m))
+        self.restrictions = Restrictions()
+        self.sides = self.problem.row_lower, self.problem.row_upper
+        self.coordinates = [coordinate_bounds(columns.points) for columns in self.sets]
+        self._positions: dict[Member, int] = {}
+        self._known: list[set[Vector]] = [set() for _ in self.sets]
+        self._tables: list[list[Any]] = [[] for _ in self.sets]
+        self._bounds: dict[int | Member, Interval] = {}
+        self._rows: dict[Any, int] = {}
+        self._names = set(problem.variable_names)
+        explicit = replace(self.problem, column_sets=()).with_columns(auxiliary)
+        self._explicit = explicit.matrix.select_columns(range(self.n))
+        self.engine = make_engine(explicit, _sized(engine, problem, self.run), self.run)
+
+    # Columns
+
+    def __contains__(self, member: Member) -> bool:
+        return member in self._positions
+
+    def named(self, member: Member) -> Member:
+        """Return a member under the name that it has, or would get."""
+        return self.generated.get(member) or named(
+            self.sets[member.set], member, len(self.generated) + 1, self._names
+        )
+
+    def register(self, member: Member) -> Member:
+        """Give a member its name for good, and return it under that name."""
+        member = self.generated[member] = self.named(member)
+        self._names.add(member.name)
+        if self.list_all:
+            self.variable_in_proof(member)
+        return member
+
+    def add(self, members: Iterable[Member]) -> list[Member]:
+        """Put members into the LP, and return those that were not there."""
+        added, variables = [], []
+        for candidate in members:
+            if candidate in self._positions:
+                continue
+            member = self.register(candidate)
+            self._positions[member] = self.first_member + len(self.members)
+            self._known[member.set].add(member.point)
+            self._tables[member.set].append((self._positions[member], member.point.floor()))
+            self.members.append(member)
+            if self._is_forbidden(member):
+                self._bounds[member] = (0, 0)
+            variable = self.sets[member.set].variable(member)
+            variables.append(
+                replace(variable, entries=self.column(member), upper=self._bounds.get(member, (0, None))[1])
+            )
+            added.append(member)
+        if added:
+            self.engine.add_columns(variables)
+            self.run.counts["columns"] = len(self.generated)
+        return added
+
+    def column(self, member: Member) -> Vector:
+        """Return a member's entries in the rows of the LP."""
+        column = self.sets[member.set].column(member.point)
+        extra = [coefficient(self.sums[i - self.m], member) for i in self.lp_rows[self.m :]]
+        return column.joined(Vector.of(extra)) if extra else column
+
+    def keep(self, members: Iterable[Member]) -> None:
+        """Drop all other members from the LP. Pricing finds them again if they are needed."""
+        kept = {*members, *(key for key in self.restrictions.variables if isinstance(key, Member))}
+        self.engine.remove_columns([self._positions[member] for member in self.members if member not in kept])
+        self.members = [member for member in self.members if member in kept]
+        self._positions = {member: j for j, member in enumerate(self.members, self.first_member)}
+        self._bounds = {key: b for key, b in self._bounds.items() if isinstance(key, int) or key in kept}
+        self._known, self._tables = [set() for _ in self.sets], [[] for _ in self.sets]
+        for member, j in self._positions.items():
+            self._known[member.set].add(member.point)
+            self._tables[member.set].append((j, member.point.floor()))
+
+    def inside(self, classes: Sequence[ColumnClass]) -> list[IntArray]:
+        """Return, for each class, the LP positions of the members that it holds."""
+        tables = {}
+        for s in {members.set for members in classes}:
+            size, rows = self.sets[s].points.shape[1], self._tables[s]
+            tables[s] = (
+                np.array([j for j, _ in rows], dtype=int),
+                np.array([z for _, z in rows]).reshape(-1, size),
+            )
+        found = []
+        for members in classes:
+            positions, points = tables[members.set]
+            tests = [points[:, k] >= v for k, v in members.lower] + [
+                points[:, k] <= v for k, v in members.upper
+            ]
+            found.append(positions[np.logical_and.reduce(tests)] if tests else positions)
+        return found
+
+    def variable_in_proof(self, member: Member) -> int:
+        """Return the variable under which the proof names a generated column."""
+        return self.listed.setdefault(self.generated[member], self.n + len(self.listed))
+
+    # Rows
+
+    def row_in_proof(self, quantity: Sum) -> int:
+        """Return the row that holds a quantity, which is made if it is new."""
+        key = key_of(quantity)
+        if key not in self._rows:
+            self._rows[key] = self.m + len(self.sums)
+            self.sums.append(quantity)
+        return self._rows[key]
+
+    def row_name(self, i: int) -> str:
+        """Return the name of a row of the proof."""
+        return self.problem.row_names[i] if i < self.m else describe(self.sums[i - self.m], self.problem)
+
+    def restrict(self, restrictions: Restrictions, start: Start | None = None) -> None:
+        """Turn the LP into that of a node."""
+        self.add([key for key in restrictions.variables if isinstance(key, Member)])
+        self.add(start.members if start else ())
+        before, self.restrictions = self.restrictions, restrictions
+        self._set_rows(before.rows, restrictions.rows)
+        bounds = dict(restrictions.variables)
+        for positions in self.inside(restrictions.forbidden):
+            for member in (self.members[j - self.first_member] for j in positions.tolist()):
+                bounds[member] = (bounds.get(member, (0, None))[0], 0)
+        for key in [*self._bounds, *(key for key in bounds if key not in self._bounds)]:
+            if bounds.get(key) != self._bounds.get(key):
+                self.engine.set_bounds(self._position(key), *bounds.get(key) or self.default_bounds(key))
+        self._bounds = bounds
+        if start is not None:
+            self._set_start(start)
+
+    def default_bounds(self, key: int | Member) -> Interval:
+        """Return the bounds that a variable has at the root."""
+        return (0, None) if isinstance(key, Member) else (self.problem.lower[key], self.problem.upper[key])
+
+    def default_sides(self, i: int) -> Interval:
+        """Return the sides that a row of the proof has at the root."""
+        return (self.problem.row_lower[i], self.problem.row_upper[i]) if i < self.m else (None, None)
+
+    def _set_rows(self, before: Mapping[int, Interval], wanted: Mapping[int, Interval]) -> None:
+        if stale := [k for k, i in enumerate(self.lp_rows) if i >= self.m and i not in wanted]:
+            self.engine.remove_rows(stale)
+            self.lp_rows = [i for i in self.lp_rows if i < self.m or i in wanted]
+        for k, i in enumerate(self.lp_rows):
+            if before.get(i) != wanted.get(i):
+                self.engine.set_row_bounds(k, *wanted.get(i) or self.default_sides(i))
+        if new := [i for i in wanted if i >= self.m and i not in before]:
+            lines = self._lines([self.sums[i - self.m] for i in new])
+            names = [self.row_name(i) if self.run.tracing else f"branch {i}" for i in new]
+            self.engine.add_rows([Row(line, *wanted[i], name) for i, line, name in zip(new, lines, names)])
+            self.lp_rows += new
+        sides = [wanted.get(i) or self.default_sides(i) for i in self.lp_rows]
+        self.sides = tuple(low for low, _ in sides), tuple(high for _, high in sides)
+
+    def _lines(self, quantities: list[Sum]) -> list[Mapping[int, Number]]:
+        plain = [only_class(quantity) for quantity in quantities]
+        inside = iter(self.inside([members for members in plain if members is not None]))
+        return [
+            dict.fromkeys(next(inside).tolist(), 1)
+            if members is not None
+            else {
+                **quantity.coefficients,
+                **{j: coefficient(quantity, q) for q, j in self._positions.items()},
+            }
+            for quantity, members in zip(quantities, plain)
+        ]
+
+    def _is_forbidden(self, member: Member) -> bool:
+        return any(c.set == member.set and member.point in c for c in self.restrictions.forbidden)
+
+    def _position(self, key: int | Member) -> int:
+        return self._positions[key] if isinstance(key, Member) else key
+
+    # Solving
+
+    def start(self) -> Start:
+        """Return the present basis."""
+        basis = self.engine.basis()
+        end, basic, at_upper = basis.variables, list(map(int, basis.basic)), list(map(int, basis.at_upper))
+        members = tuple(self.members[j - self.first_member] for j in basic if self.first_member <= j < end)
+        tight = frozenset(self.lp_rows) - {self.lp_rows[j - end] for j in basic if j >= end}
+        keys = (
+            j if j < self.first_member else self.members[j - self.first_member] for j in at_upper if j < end
+        )
+        return Start(
+            members,
+            tuple(j for j in basic if j < self.first_member),
+            tight,
+            tuple(key for key in keys if not isinstance(key, Member) or key in self.restrictions.variables),
+            tuple(self.lp_rows[j - end] for j in at_upper if j >= end),
+        )
+
+    def _set_start(self, start: Start) -> None:
+        end = self.first_member + len(self.members)
+        rows = {i: j for j, i in enumerate(self.lp_rows, end)}
+        if start.tight_rows <= rows.keys():
+            basic = [*start.variables, *map(self._position, start.members)]
+            basic += [j for i, j in rows.items() if i not in start.tight_rows]
+            at_upper = [*map(self._position, start.at_upper), *(rows[i] for i in start.rows_at_upper)]
+            self.engine.set_basis(Basis(basic, at_upper, end))
+
+    def solve(self, exact: bool = True) -> Iterate:
+        """Solve the restricted master, with floats where `exact` is false and the engine has them."""
+        guess = None if exact else self.engine.estimate()
+        if guess is not None and guess.exact is None and guess.multipliers is not None:
+            if guess.status == "optimal":
+                return Iterate("optimal", guess.multipliers, guess.value, guess.x)
+            if guess.status == "infeasible":
+                return Iterate("infeasible", guess.multipliers)
+        found = guess and guess.exact or self.engine.solve()
+        multipliers = (
+            Vector.zeros(len(self.lp_rows)) if found.multipliers is None else found.multipliers.reduced()
+        )
+        x = found.x.floats() if found.status == "optimal" and found.x is not None else None
+        return Iterate(found.status, multipliers, found.objective, x, found)
+
+    def solution(self, iterate: Iterate) -> MasterSolution:
+        """Return the point of an iterate, as branching rules see it."""
+        exact = None if iterate.exact is None else iterate.exact.x
+        x = (
+            Vector.rounded(np.where(abs(np.asarray(iterate.x)) > 1e-9, iterate.x, 0), 45)
+            if exact is None
+            else exact
+        )
+        used = [j for j in x.support() if j >= self.first_member]
+        members = tuple(self.members[j - self.first_member] for j in used)
+        return MasterSolution(self.problem, x[: self.n], members, x[used], exact is not None)
+
+    def uses_auxiliary(self, iterate: Iterate) -> bool:
+        """Return whether an iterate's point leans on an auxiliary column."""
+        if iterate.exact is not None and iterate.exact.x is not None:
+            return bool(iterate.exact.x[self.n : self.first_member].support())
+        return iterate.x is not None and bool((abs(iterate.x[self.n : self.first_member]) > 1e-9).any())
+
+    # Pricing
+
+    def pricing_problem(
+        self, s: int, multipliers: Vector, farkas: bool, cutoff: Rational, wanted: int = 1
+    ) -> PricingProblem:
+        """Return the pricing problem of a set under the node's restrictions: [SP^u] of Vanderbeck (1994)."""
+        columns, duals, node = self.sets[s], multipliers[: self.m], self.restrictions
+        weights, constant = affine_reduced_cost(columns, duals, farkas)
+        charges = []
+        for k in multipliers[self.m :].support():
+            quantity, y = self.sums[self.lp_rows[self.m + k] - self.m], multipliers[self.m + k]
+            if s in quantity.weights:
+                weights -= quantity.weights[s] * y
+            for members, weight in quantity.classes:
+                if members.set == s and (members.lower or members.upper):
+                    charges.append((members, -y * weight))
+                elif members.set == s:
+                    constant -= y * weight
+        lower, upper = self.coordinates[s]
+        if node.caps:
+            upper = tuple(node.caps.get((s, k), u) for k, u in enumerate(upper))
+        capped = (q for q, (_, high) in node.variables.items() if isinstance(q, Member) and high is not None)
+        return PricingProblem(
+            columns,
+            duals,
+            0 if farkas else self.cost_factor,
+            weights,
+            constant,
+            cutoff,
+            lower,
+            upper,
+            tuple(charges),
+            tuple(members for members in node.forbidden if members.set == s),
+            tuple(member.point for member in capped if member.set == s),
+            known=self._known[s],
+            wanted=wanted,
+            run=self.run,
+        )
+
+    def dual_value(self, multipliers: Vector, farkas: bool) -> Rational | None:
+        """Return the bound that multipliers prove if no allowed member prices out; None is -infinity."""
+        total = least_value(multipliers, *self.sides)
+        if total is None:
+            return None
+        if self.n:
+            reduced = -self._explicit.transposed_times(multipliers[: self.m])
+            for k in multipliers[self.m :].support():
+                line = self.sums[self.lp_rows[self.m + k] - self.m].coefficients
+                reduced -= Vector.sparse(self.n, line) * multipliers[self.m + k]
+            bounds = [self._bounds.get(j) or self.default_bounds(j) for j in range(self.n)]
+            part = least_value(reduced if farkas else reduced + self.problem.cost, *zip(*bounds))
+            if part is None:
+                return None
+            total += part
+        for key in self.restrictions.variables:
+            if isinstance(key, Member):
+                low, high = self._bounds[key]
+                r = (0 if farkas else self.sets[key.set].cost(key.point)) - multipliers.dot(self.column(key))
+                total += r * (high if high is not None and r < 0 else low)
+        return rational(total if farkas else total + self.problem.constant)
+
+    def in_proof(self, multipliers: Vector) -> Vector:
+        """Return multipliers on the LP's rows as multipliers on the proof's."""
+        if len(multipliers) == self.m:
+            return multipliers
+        return multipliers.scatter(self.lp_rows, max(self.lp_rows) + 1)
+
+
+def _without_costs(problem: Problem) -> Problem:
+    def free(part: Problem) -> Problem:
+        return part.with_objective(Vector.zeros(part.shape[1]))
+
+    return replace(
+        free(problem), column_sets=tuple(replace(s, points=free(s.points)) for s in problem.column_sets)
+    )
+
+
+def _sized(engine: Any, problem: Problem, run: Run) -> Any:
+    """Choose the engine by the rows alone, since a master starts empty and grows."""
+    if engine != "auto":
+        return engine
+    return (
+        "tableau" if problem.shape[0] <= (15 if run.tracing else 6) and problem.shape[1] <= 30 else "guided"
+    )

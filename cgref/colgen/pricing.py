@@ -1,0 +1,210 @@
+"""The pricing problem: what a pricer receives, what it may return, and how its answer is verified.
+
+A pricer is a function of one `PricingProblem`. If some allowed member has a reduced cost below
+`cutoff`, it returns a member of least reduced cost, and any others that it likes. If not, it may return
+nothing. This is [SP^u] of Vanderbeck (1994), (47), and the search for max a . y - c' of Ehrgott and
+Tind (2007), Section 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from cgref.exact import CgrefError, InputError, Number, Rational, Vector, ceil, floor, rational
+from cgref.model import ColumnClass, ColumnSet, Problem, Proof, Run, Stopped
+
+
+class PricerError(CgrefError):
+    """A pricer raised an exception, or returned something that it must not."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point with what its pricer claims of it. `cost` is required where the set does not fix it."""
+
+    point: Sequence[Number]
+    cost: Number | None = None
+    reduced_cost: Number | None = None
+
+
+@dataclass(frozen=True)
+class Priced:
+    """A pricer's full answer.
+
+    `points` come with the least reduced cost first once they are verified. `proof` shows that no allowed
+    member is below `least`, which is None if reduced costs fall without end.
+    """
+
+    points: tuple[Vector, ...] = ()
+    reduced_costs: tuple[Rational, ...] = ()
+    least: Rational | None = None
+    proof: Proof | None = None
+
+
+@dataclass(frozen=True)
+class PricingProblem:
+    """Find the allowed member z of `columns` with the least reduced cost.
+
+        reduced cost = weights . z + constant + the charge of each class that holds z
+
+    Attributes
+    ----------
+    duals, cost_factor
+        The same thing in the master's terms: before any charge, the reduced cost of a column is
+        cost_factor * cost - duals . column. The factor is 1, or -1 when maximising, or 0 when the
+        master is infeasible and the duals are a Farkas ray.
+    cutoff
+        Only members below this value are wanted (Vanderbeck 1994, Proposition 6).
+    lower, upper, forbidden, excluded
+        The node's restrictions: bounds on each coordinate, classes that are out, and single points
+        that are out. `allows` tests them all.
+    charges
+        The duals of the node's branching rows, as pairs (class, amount).
+    roundings
+        Only when pricing against a C-G function. Each pair (weights, constant) defines one more
+        coordinate, the ceiling of an affine function of those before it, and `weights` covers them too.
+    known
+        The points in the restricted master.
+    wanted
+        How many columns the master would take this round.
+    """
+
+    columns: ColumnSet
+    duals: Vector
+    cost_factor: int
+    weights: Vector
+    constant: Rational
+    cutoff: Rational
+    lower: tuple[Any, ...]
+    upper: tuple[Any, ...]
+    charges: tuple[tuple[ColumnClass, Rational], ...] = ()
+    forbidden: tuple[ColumnClass, ...] = ()
+    excluded: tuple[Vector, ...] = ()
+    roundings: tuple[tuple[Vector, Rational], ...] = ()
+    known: Collection[Vector] = field(default=(), repr=False)
+    wanted: int = 1
+    run: Run = field(default_factory=Run, repr=False)
+
+    @classmethod
+    def of(cls, columns: ColumnSet, duals: Iterable[Number], *, farkas: bool = False) -> PricingProblem:
+        """Return the problem of pricing a set against duals, with no restriction, for a minimising master."""
+        y = Vector.of(duals)
+        weights, constant = affine_reduced_cost(columns, y, farkas)
+        return cls(
+            columns, y, int(not farkas), weights, constant, rational(0), *coordinate_bounds(columns.points)
+        )
+
+    def point(self, candidate: Sequence[Number] | Candidate) -> Vector:
+        """Return what a pricer may return as a point. A cost that the set does not fix is the last coordinate."""
+        given = candidate if isinstance(candidate, Candidate) else Candidate(candidate)
+        point = Vector.of(given.point)
+        if self.columns.data.get("own_cost") and len(point) < len(self.lower):
+            if given.cost is None:
+                raise InputError("these columns have no fixed cost: give Candidate(column, cost)")
+            point = point.joined(Vector.of([given.cost]))
+        if len(point) != len(self.lower):
+            raise InputError(f"a column has {len(point)} numbers where {len(self.lower)} are expected")
+        return point
+
+    def reduced_cost(self, candidate: Sequence[Number] | Candidate) -> Rational:
+        """Return the reduced cost of a member, with all charges (Vanderbeck 1994, (46))."""
+        extended = point = self.point(candidate)
+        for weights, constant in self.roundings:
+            extended = extended.joined(Vector([ceil(weights.dot(extended) + constant)]))
+        value = self.weights.dot(extended) + self.constant
+        return sum((amount for members, amount in self.charges if point in members), value)
+
+    def allows(self, candidate: Sequence[Number] | Candidate) -> bool:
+        """Return whether a member meets the node's restrictions."""
+        return self.objection(self.point(candidate)) is None
+
+    def objection(self, point: Vector) -> str | None:
+        """Return in words the first of the node's restrictions that a point breaks."""
+        names, q = self.columns.points.variable_names, point.denominator
+        for name, p, low, high in zip(names, point.numerators.tolist(), self.lower, self.upper):
+            if (low is not None and p < low * q) or (high is not None and p > high * q):
+                return f"{name} = {rational(p, q)} is outside its bounds"
+        for members in self.forbidden:
+            if point in members:
+                return f"columns with {conditions(members, self.columns)} are forbidden at this node"
+        return "this very column is forbidden at this node" if point in self.excluded else None
+
+
+Pricer: TypeAlias = Callable[[PricingProblem], Any]
+"""Returns None, a point or `Candidate`, several of them, or a `Priced`."""
+
+
+def affine_reduced_cost(columns: ColumnSet, duals: Vector, farkas: bool) -> tuple[Vector, Rational]:
+    """Return (weights, constant) such that cost - duals . column is weights . z + constant."""
+    weights, constant = -columns.entries.transposed_times(duals), -columns.offset.dot(duals)
+    return (
+        (weights, constant) if farkas else (weights + columns.points.cost, constant + columns.points.constant)
+    )
+
+
+def coordinate_bounds(points: Problem) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """Return the lower and the upper bounds of the coordinates, as plain integers on integer coordinates."""
+    return (
+        tuple(ceil(b) if mark and b is not None else b for b, mark in zip(points.lower, points.integer)),
+        tuple(floor(b) if mark and b is not None else b for b, mark in zip(points.upper, points.integer)),
+    )
+
+
+def conditions(members: ColumnClass, columns: ColumnSet) -> str:
+    """Return the conditions of a class in words."""
+    names = columns.points.variable_names
+    parts = [f"{names[k]} >= {v}" for k, v in members.lower] + [
+        f"{names[k]} <= {v}" for k, v in members.upper
+    ]
+    return ", ".join(parts)
+
+
+def ask(pricer: Pricer, problem: PricingProblem) -> Priced:
+    """Call a pricer and verify all that can be verified: membership, the restrictions and each claim."""
+    title = f"the pricer of {problem.columns.name!r}"
+    problem.run.check()
+    try:
+        answer = pricer(problem)
+        candidates = _candidates(answer)
+    except (Stopped, PricerError, MemoryError):
+        raise
+    except Exception as error:
+        raise PricerError(f"{title} raised {type(error).__name__}: {error}") from error
+    found: dict[Vector, Rational] = {}
+    for candidate in candidates:
+        try:
+            point = problem.point(candidate).reduced()
+            found[point] = _verified(problem, point, candidate)
+        except InputError as error:
+            raise PricerError(f"{title} returned a bad column: {error.cause}") from None
+    points = tuple(sorted(found, key=found.__getitem__))
+    costs = tuple(found[point] for point in points)
+    if isinstance(answer, Priced):
+        return Priced(points, costs, answer.least, answer.proof)
+    return Priced(points, costs, min((*costs[:1], problem.cutoff)))
+
+
+def _candidates(answer: Any) -> list[Any]:
+    if isinstance(answer, Priced):
+        return list(answer.points)
+    if answer is None or isinstance(answer, (Candidate, Vector)):
+        return [] if answer is None else [answer]
+    items = list(answer)
+    is_one_point = items and not isinstance(items[0], Candidate) and not hasattr(items[0], "__len__")
+    return [items] if is_one_point else items
+
+
+def _verified(problem: PricingProblem, point: Vector, claimed: Any) -> Rational:
+    points = problem.columns.points
+    if fault := points.violation(point) or problem.objection(point):
+        raise InputError(f"in {point}, {fault}")
+    value = problem.reduced_cost(point)
+    if isinstance(claimed, Candidate):
+        cost = points.value(point) * (problem.cost_factor or 1)
+        if claimed.cost is not None and problem.cost_factor and rational(claimed.cost) != cost:
+            raise InputError(f"the cost of {point} is {cost}, not {claimed.cost}")
+        if claimed.reduced_cost is not None and rational(claimed.reduced_cost) != value:
+            raise InputError(f"the reduced cost of {point} is {value}, not {claimed.reduced_cost}")
+    return value
