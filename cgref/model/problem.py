@@ -255,6 +255,12 @@ class Problem(Displayable):
         parts = _picked(self, ("row_lower", "row_upper", "row_names"), kept)
         return replace(self, matrix=self.matrix.select_rows(kept), **parts)
 
+    def to_json(self) -> dict[str, Any]:
+        """Return the problem as a certificate holds it."""
+        from cgref.model.certificate import problem_json
+
+        return problem_json(self)
+
     def __repr__(self) -> str:
         m, n = self.shape
         sense, title = "maximise" if self.maximize else "minimise", f" {self.name!r}" if self.name else ""
