@@ -177,3 +177,15 @@ def cutting_stock_example(columns=(0, 1, 2, 3)):
     """Problem (4) of Ehrgott and Tind (2007), with the given columns."""
     rows = [Row([3, 1, 1, 0], lower=6), Row([0, 1, 0, 2], lower=3), Row([0, 0, 1, 0], lower=2)]
     return Problem.build([1, 1, 1, 1], rows, integer=True).select_columns(columns)
+
+
+def random_packing(seed, *, rows=3, variables=4):
+    """A pure integer program in the papers' form, covering or packing, whose LP optimum is seldom integer."""
+    rng = random.Random(seed)
+    n, maximize = rng.randint(2, variables), rng.random() < 0.5
+    matrix = [[rng.randint(2, 9) for _ in range(n)] for _ in range(rng.randint(1, rows))]
+    system = [Row(a, *((None, b) if maximize else (b, None))) for a in matrix for b in [rng.randint(7, 19)]]
+    if rng.random() < 0.3:
+        system.append(Row([rng.randint(-6, 6) for _ in range(n)], *[rng.randint(1, 7)] * 2))
+    cost = [rng.randint(1, 9) for _ in range(n)]
+    return Problem.build(cost, system, upper=rng.randint(2, 5), integer=True, maximize=maximize)

@@ -51,15 +51,24 @@ def solve_lp(problem: Problem, *, engine: EngineChoice = "auto", run: Run | None
     >>> result, result.duals
     (<Result: optimal, objective 3, x = (3/2, 3/2)>, (1/3, 1/3))
     """
-    if problem.column_sets:
-        raise InputError("solve_lp needs every column written out: use cgref.solve for column sets")
-    problem, run = problem.relaxed() if any(problem.integer) else problem, run or Run()
+    problem, run = linear(problem), run or Run()
     with run.interruptible():
-        lp = make_engine(problem, engine, run)
-        try:
-            fields = _answer(problem, lp.solve())
-        except Stopped:
-            fields = _so_far(problem, lp)
+        return solve_with(make_engine(problem, engine, run), problem, run)
+
+
+def linear(problem: Problem) -> Problem:
+    """Return the LP that the simplex method solves for a problem."""
+    if problem.column_sets:
+        raise InputError("the simplex method needs every column written out: use cgref.solve for column sets")
+    return problem.relaxed() if any(problem.integer) else problem
+
+
+def solve_with(lp: Engine, problem: Problem, run: Run) -> Result:
+    """Return the result of an engine that holds the problem."""
+    try:
+        fields = _answer(problem, lp.solve())
+    except Stopped:
+        fields = _so_far(problem, lp)
     return Result(problem=problem, **fields, **run.summary())
 
 
