@@ -11,25 +11,28 @@ __version__ = "0.1.0"
 
 # A new public name goes in this table, and among the imports below it for type checkers.
 _HOMES = {
-    "cgref.api": ("linprog", "solve"),
-    "cgref.checker": ("Verdict", "check"),
+    "cgref.api": ("check", "linprog", "solve"),
+    "cgref.checker": ("Verdict",),
     "cgref.exact": ("CgrefError", "InputError", "InputWarning"),
-    "cgref.formats": ("from_sympy", "parse", "read", "write"),
+    "cgref.formats": ("from_sympy", "parse", "read", "read_mop", "write"),
     "cgref.model": ("Certificate", "Column", "Problem", "Result", "Row", "Run"),
+    "cgref.model.objectives": ("MultiProblem", "Objective"),
+    "cgref.multiobjective": ("Front", "front"),
     "cgref.views": ("plot", "render", "report"),
 }
 
 if TYPE_CHECKING:
+    from cgref.api import check as check
     from cgref.api import linprog as linprog
     from cgref.api import solve as solve
     from cgref.checker import Verdict as Verdict
-    from cgref.checker import check as check
     from cgref.exact import CgrefError as CgrefError
     from cgref.exact import InputError as InputError
     from cgref.exact import InputWarning as InputWarning
     from cgref.formats import from_sympy as from_sympy
     from cgref.formats import parse as parse
     from cgref.formats import read as read
+    from cgref.formats import read_mop as read_mop
     from cgref.formats import write as write
     from cgref.model import Certificate as Certificate
     from cgref.model import Column as Column
@@ -37,6 +40,10 @@ if TYPE_CHECKING:
     from cgref.model import Result as Result
     from cgref.model import Row as Row
     from cgref.model import Run as Run
+    from cgref.model.objectives import MultiProblem as MultiProblem
+    from cgref.model.objectives import Objective as Objective
+    from cgref.multiobjective import Front as Front
+    from cgref.multiobjective import front as front
     from cgref.views import plot as plot
     from cgref.views import render as render
     from cgref.views import report as report

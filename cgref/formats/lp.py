@@ -25,6 +25,7 @@ from cgref.model import Problem
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 _TITLE = re.compile(r"\s*\\ ?(?:Problem name:|Problem:|Model )(.*)|\s*\\\*(?: Problem:)?(.*)\*\\")
+_FORMULA = re.compile(r"^[(/]|^[^(\[{]*[,;]|[,;]$|/[0-9.]+$")
 _TWO_SIDED = re.compile(r"\\ One two-sided row: (\S+) and (\S+)$", re.MULTILINE)
 
 
@@ -33,9 +34,10 @@ def parse_lp(source: Source, *, infinity: Number | None = INFINITY) -> Problem:
     sections = split_sections(source)
     if not sections:
         raise source.error("there is nothing but comments", source.last_line)
-    if source.file and all(section.kind != "end" for section in sections):
+    informal = all(section.kind != "end" for section in sections)
+    if informal and source.file:
         raise source.error("the file ends without End: it may have been cut short", source.last_line)
-    reader = _Reader(Draft(source, infinity))
+    reader = _Reader(Draft(source, infinity), informal)
     try:
         reader.read(sections)
     except InputError as error:
@@ -48,8 +50,9 @@ def parse_lp(source: Source, *, infinity: Number | None = INFINITY) -> Problem:
 class _Reader:
     """A recursive descent over the tokens of each section. `token` is the next one."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, informal: bool) -> None:
         self.draft = draft
+        self.informal = informal  # Text with no End, which someone has typed.
         self.cost: Terms = {}
         self.constant = ZERO
         self.rows: list[tuple[Token | None, Constraint]] = []
@@ -95,6 +98,8 @@ class _Reader:
     def variable(self) -> int:
         if self.token.kind != "name":
             raise self.expected("a variable")
+        if self.token.text not in self.draft.variables:
+            self.check_new_name(self.token.text)
         return self.draft.variables.setdefault(self.take().text, len(self.draft.variables))
 
     def operator(self) -> str:
@@ -146,7 +151,6 @@ class _Reader:
             if starred := numbered and self.token.kind == "times":
                 self.take()
             if self.token.kind == "name" or starred or not numbered:
-                self.refuse_lookalike()
                 j = self.variable()
                 terms[j] = added(terms[j], value) if j in terms else value
             else:
@@ -158,13 +162,15 @@ class _Reader:
             )
         return terms, constant
 
-    def refuse_lookalike(self) -> None:
-        """The format would read these as names, but whoever typed them meant a number or a formula."""
-        word = self.token.text
+    def check_new_name(self, word: str) -> None:
+        """The format allows these names, but whoever typed them meant a number, a formula or a list."""
         if word.lower() in ("nan", "inf", "infinity"):
             raise self.expected("a finite number or a variable")
-        if self.draft.source.file is None and (word[:1] in "(,/" or re.search(r"/[0-9.]+$", word)):
-            raise self.expected("a variable", "; multiply out, and write each term as in 2.5 x or 1/3 x")
+        if _FORMULA.search(word) and self.informal:
+            raise self.expected("a variable", "; multiply out, write terms as in 1/3 x, and leave out commas")
+        if word[-1] in ",;" and word[:-1] in self.draft.variables:
+            self.draft.line = self.token.line
+            self.draft.warn("{} is a variable of its own, because that mark is part of the name", word)
 
     def read_objective(self) -> None:
         if self.token.kind == "label":
@@ -204,7 +210,6 @@ class _Reader:
             value = self.side()
             sides.append((_MIRRORED[self.operator()], value))
         name = self.token
-        self.refuse_lookalike()
         j = self.variable()
         if not sides and self.token.kind == "name" and self.token.text.lower() == "free":
             self.take()

@@ -62,9 +62,10 @@ def _read(source: Source, fixed: bool | None, infinity: Number | None) -> _Reade
             reader.read()
             return reader
         except InputError as error:
-            errors.append(source.error(error.cause, reader.draft.line))
+            errors.append(((reader.stage, reader.draft.line), error.cause))
     # The form that got further is the one that the file is in.
-    raise max(errors, key=lambda error: error.line or 0)
+    (_, line), cause = max(errors, key=lambda error: error[0])
+    raise source.error(cause, line)
 
 
 class _Reader:
@@ -72,6 +73,7 @@ class _Reader:
 
     def __init__(self, draft: Draft, sections: dict[str, Section], split: Callable[[str], list[str]]) -> None:
         self.draft, self.sections, self.split = draft, sections, split
+        self.stage = 0
         self.kinds: dict[str, str] = {}
         self.terms: dict[str, Terms] = {}
         self.sides: dict[str, Pair] = {}
@@ -81,13 +83,10 @@ class _Reader:
         self._sets: dict[str, list[str]] = {}  # For each section, its first set and its latest.
 
     def read(self) -> None:
-        self.read_rows()
-        self.read_columns()
-        self.read_right_sides()
-        self.read_ranges()
-        self.read_bounds()
-        self.read_senses()
-        self.read_objective_name()
+        data = self.read_rows, self.read_columns, self.read_right_sides, self.read_ranges, self.read_bounds
+        for read_section in (*data, self.read_senses, self.read_objective_name):
+            read_section()
+            self.stage += 1
         self.draft.line = self.sections["ENDATA"].line
         if self.sections["ENDATA"].values():
             self.draft.warn("the text after ENDATA is ignored")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from cgref.formats.sheet import DELIMITERS, Record, plain_words, records, split_unit
@@ -28,6 +29,9 @@ _WORDS = {
 _VOCABULARY = {role: [set(words.split()) for words in ranks] for role, ranks in _WORDS.items()}
 _OTHER_THINGS = {"stock", "total", "sum", "kerf", "waste", "price", "cost"}
 _IDENTIFIERS = {"part", "item", "order", "job", "line", "row", "drawing", "article", "customer", "piece"}
+_UNIT = re.compile(
+    r"[(\[]?(|-|[mcd]?m|in|inch|ft|pcs?|stk|x)\.?[)\]]?", re.IGNORECASE
+)  # In a row below the header.
 _HEAD = 200  # The header is sought within so many lines.
 _FIX = "name the columns 'length' and 'quantity' in a header"
 
@@ -97,6 +101,8 @@ def _is_header(row: Record) -> bool:
 def _under_header(source: Source, rows: list[Record], delimiter: str) -> Table:
     header, *body = rows
     body = [row for row in body if row.cells != header.cells and not is_comment(row)]
+    if body and all(_UNIT.fullmatch(cell) for cell in body[0].cells):
+        del body[0]
     length, quantity = (_only(source, header, role) for role in ("length", "quantity"))
     if length is None or quantity is None:
         spare = [k for k in (_numeric(body[0]) if body else []) if k not in (length, quantity)]

@@ -6,6 +6,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import sys
 import warnings
 import zlib
@@ -31,6 +32,8 @@ _MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it comes first.
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_OTHER_SCRIPT = re.compile(r"[^\0-\x7f\xa0]{3,}")  # Western words seldom have three such letters in a row.
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a spreadsheet workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a spreadsheet workbook; save the sheet as CSV",
@@ -89,9 +92,14 @@ def open_text(path: FilePath) -> Source:
     file = check_path(path)
     try:
         data = _read_bytes(file)
-        return Source.of(decode(_unpacked(data) if data.startswith(b"\x1f\x8b") else data), file)
+        text, western = _decoded(_unpacked(data) if data.startswith(b"\x1f\x8b") else data)
     except InputError as error:
         raise InputError(error.cause, file, error.line) from None
+    source = Source.of(text, file)
+    if western and (odd := _OTHER_SCRIPT.search(source.text)):
+        cause = f"the file is not UTF-8 and is read as Windows-1252; if {quoted(odd[0])} is wrong, save it as UTF-8"
+        source.warn(cause, source.text.count("\n", 0, odd.start()) + 1)
+    return source
 
 
 def check_path(path: FilePath) -> str:
@@ -115,26 +123,34 @@ def quoted(word: str) -> str:
     return repr(word if len(word) <= 60 else word[:57] + "...")
 
 
-def decode(data: bytes) -> str:
-    """Return bytes as text: in the encoding that they mark, else as UTF-8, else as Windows-1252."""
+def _decoded(data: bytes) -> tuple[str, bool]:
+    """Return the text in the encoding that it marks, else UTF-8, else Windows-1252; and whether the last."""
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"the file is {kind}")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
-        text = data.decode(marked or "utf-8")
+        text, western = data.decode(marked or "utf-8"), False
     except UnicodeDecodeError as error:
         if marked:
             line = data[: error.start].decode(marked, "replace").count("\n") + 1
             raise InputError(
                 f"the file is damaged or cut short: it is not {marked.upper()}", line=line
             ) from None
-        text = data.decode("cp1252", "replace")
+        text, western = _not_utf8(data)
     if "\0" in text:
         raise InputError(
             "the file is not text: it holds a zero byte", line=text.count("\n", 0, text.find("\0")) + 1
         )
-    return text
+    return text, western
+
+
+def _not_utf8(data: bytes) -> tuple[str, bool]:
+    """A few stray bytes in UTF-8, as from pasting, do not make the whole file Windows-1252."""
+    valid = data.decode("utf-8", "ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) > len(data) - len(valid.encode()):
+        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), False
+    return data.decode("cp1252", "replace"), True
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,0 +1,130 @@
+"""A result that also answers to the names of SciPy's `OptimizeResult`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cgref.exact import Vector
+from cgref.model import Result
+
+_MESSAGES = {
+    "optimal": "The optimum was found and proved.",
+    "infeasible": "The problem is infeasible.",
+    "unbounded": "The problem is unbounded.",
+    "limit": "A limit was reached.",
+    "feasible": "A feasible point was found, but not proved optimal.",
+    "unknown": "No feasible point was found.",
+}
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """For one group of constraints, the room left in each, and the change of the optimum per unit of its side.
+
+    There are residuals if there is a point, and marginals at the optimum of an LP.
+    """
+
+    residual: Sequence[Any] | None
+    marginals: Vector | None
+
+    def __getitem__(self, name: str) -> Any:
+        return _attribute(self, name)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class LinprogResult(Result):
+    """A `Result` with SciPy's attributes and signs. Its `status` stays a word: test `success` or that word.
+
+    The first `inequalities` rows of the problem are those of A_ub.
+    """
+
+    inequalities: int = 0
+
+    @property
+    def message(self) -> str:
+        """The status as a sentence."""
+        return _MESSAGES[self.status]
+
+    @property
+    def nit(self) -> int:
+        """The number of pivots."""
+        return self.statistics.get("pivots", 0)
+
+    @property
+    def slack(self) -> Sequence[Any] | None:
+        """b_ub - A_ub x."""
+        return self.ineqlin.residual
+
+    @property
+    def con(self) -> Sequence[Any] | None:
+        """b_eq - A_eq x."""
+        return self.eqlin.residual
+
+    @cached_property
+    def ineqlin(self) -> Sensitivity:
+        """The rows of A_ub, whose marginals are at most 0."""
+        return self._rows(slice(self.inequalities))
+
+    @cached_property
+    def eqlin(self) -> Sensitivity:
+        """The rows of A_eq."""
+        return self._rows(slice(self.inequalities, None))
+
+    @cached_property
+    def lower(self) -> Sensitivity:
+        """The lower bounds: x - lower, and the positive reduced costs."""
+        return self._bounds(self.problem.lower, 1)
+
+    @cached_property
+    def upper(self) -> Sensitivity:
+        """The upper bounds: upper - x, and the negative reduced costs."""
+        return self._bounds(self.problem.upper, -1)
+
+    @property
+    def mip_node_count(self) -> int:
+        """The number of nodes in the tree."""
+        return self.statistics.get("nodes", 0)
+
+    @property
+    def mip_dual_bound(self) -> Any:
+        """The proved bound."""
+        return self.bound
+
+    @property
+    def mip_gap(self) -> Any:
+        """(objective - bound) / |objective|, or None where that has no value."""
+        if self.objective is None or self.bound is None:
+            return None
+        gap = self.objective - self.bound
+        return gap / abs(self.objective) if self.objective else None if gap else gap
+
+    def __getitem__(self, name: str) -> Any:
+        return _attribute(self, name)
+
+    def _rows(self, part: slice) -> Sensitivity:
+        problem, x = self.problem, self.x
+        residual = None if x is None else Vector.of(problem.row_upper[part]) - problem.matrix.times(x)[part]
+        return Sensitivity(residual, None if self.duals is None else self.duals[part])
+
+    def _bounds(self, bounds: Sequence[Any], sign: int) -> Sensitivity:
+        from sympy import oo
+
+        residual: Sequence[Any] | None = None
+        if self.x is not None:
+            room = (self.x - Vector.of([0 if bound is None else bound for bound in bounds])) * sign
+            residual = tuple(oo if bound is None else value for bound, value in zip(bounds, room))
+        if (costs := self.reduced_costs) is None:
+            return Sensitivity(residual, None)
+        part = np.where(costs.numerators * sign > 0, costs.numerators, 0)
+        return Sensitivity(residual, Vector(part, costs.denominator))
+
+
+def _attribute(owner: object, name: str) -> Any:
+    if not (isinstance(name, str) and hasattr(owner, name)):
+        raise KeyError(name)
+    return getattr(owner, name)

@@ -1,0 +1,98 @@
+"""Choosing the algorithm for a problem. Each is imported only when it is chosen."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from cgref.exact import InputError
+from cgref.model import Problem, Progress, Result, Run
+from cgref.model.objectives import MultiProblem
+from cgref.simplex.solve import EngineChoice, solve_lp
+
+METHODS = ("branch", "cuts")
+"""The methods for a problem whose columns are all written out."""
+
+_TEXTBOOK_SIZE = 400  # The most entries in a matrix whose plain tree is still worth reading.
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str | None = None,
+    engine: EngineChoice = "auto",
+    relax: bool = False,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    trace: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    run: Run | None = None,
+) -> Result:
+    """Solve a linear or mixed-integer program exactly, with a certificate.
+
+    Parameters
+    ----------
+    method
+        "branch" for branch-and-bound, or "cuts" for Gomory's cutting planes, which need a pure integer
+        program. By default the simplex method solves an LP, and branch-and-bound the rest. A problem with
+        column sets takes the methods of `cgref.colgen.solve_columns`.
+    engine
+        The LP engine: "tableau", "guided", or "auto" to choose by size.
+    relax
+        Solve the LP relaxation.
+    time_limit, node_limit
+        Seconds, and nodes or rounds of cuts. A limit or Ctrl-C gives the status "limit", with the best
+        point and the bound proved so far.
+    trace
+        Record the steps in `result.steps`. A small problem then takes the textbook's route.
+    progress
+        A function that receives a `Progress` a few times a second.
+    run
+        A `Run` of your own, in place of the four arguments before it.
+
+    Examples
+    --------
+    >>> from cgref.formats import parse
+    >>> problem = parse("max 5 x + 4 y \\n st 6 x + 4 y <= 24 \\n x + 2 y <= 6 \\n int x y")
+    >>> solve(problem).solution, solve(problem, relax=True).duals
+    ({'x': 4, 'y': 0}, (3/4, 1/2))
+    """
+    _check_problem(problem)
+    if run is None:
+        run = Run(time_limit=time_limit, node_limit=node_limit, trace=trace, progress=progress)
+    elif trace or (time_limit, node_limit, progress) != (None, None, None):
+        raise InputError("a run holds its own limits, trace and progress: give either the run or those")
+    if relax:
+        problem = problem.relaxed()
+    with run.interruptible():
+        if problem.column_sets:
+            from cgref.colgen import solve_columns
+
+            return solve_columns(problem, method=method, engine=engine, run=run)
+        return _algorithm(problem, method, engine, run)(problem, engine=engine, run=run)
+
+
+def _algorithm(problem: Problem, method: str | None, engine: EngineChoice, run: Run) -> Callable[..., Result]:
+    if method is not None and method not in METHODS:
+        raise InputError(f"there is no method {method!r} for this problem: choose {' or '.join(METHODS)}")
+    if method == "cuts":
+        from cgref.cuts import cutting_planes
+
+        return cutting_planes
+    if not any(problem.integer):
+        return solve_lp
+    from cgref.branching import branch_and_bound, solve_mip
+
+    m, n = problem.shape
+    textbook = (run.tracing and m * n <= _TEXTBOOK_SIZE) or (method == "branch" and engine == "tableau")
+    return branch_and_bound if textbook else solve_mip
+
+
+def _check_problem(problem: object) -> None:
+    if isinstance(problem, MultiProblem):
+        raise InputError("this problem has several objectives: use cgref.front")
+    if not isinstance(problem, Problem):
+        hint = "; make one with cgref.read(path) or cgref.parse(text)" * isinstance(
+            problem, (str, os.PathLike)
+        )
+        raise InputError(f"expected a Problem, got {type(problem).__name__}{hint}")

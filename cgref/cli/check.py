@@ -1,0 +1,62 @@
+"""`cgref check CERTIFICATE`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from typing import Any
+
+from cgref import checker
+from cgref.checker.audit import WORK_LIMIT
+from cgref.cli import kinds
+from cgref.cli.options import misuse, positive_integer
+from cgref.views import console
+
+HELP = "verify a certificate with the independent checker"
+
+_EXIT_STATUS = {"verified": 0, "rejected": 1, "conditional": 4}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="a JSON or VIPR file; it may be gzipped")
+    parser.add_argument("--problem", dest="file", metavar="FILE", help="confirm that it is about this file")
+    parser.add_argument("--relax", action="store_true", help="it is about the LP relaxation of that file")
+    parser.add_argument(
+        "--work-limit",
+        type=positive_integer,
+        default=WORK_LIMIT,
+        metavar="N",
+        help=f"the most steps to spend (default {WORK_LIMIT})",
+    )
+    parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
+    kinds.add_options(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    if args.file is not None:
+        from cgref.api import check
+
+        verdict = check(args.certificate, _problem(args), work_limit=args.work_limit)
+    elif flags := kinds.given_flags(args) + ["--relax"] * args.relax:
+        raise misuse(f"{flags[0]} describes the file of --problem, which is not given")
+    else:
+        verdict = checker.check(args.certificate, work_limit=args.work_limit)
+    if not verdict.is_certificate:
+        print(f"error: {args.certificate}: {verdict.reason}", file=sys.stderr)
+        return 2
+    fields = {"status": verdict.status, "reason": verdict.reason, "assumptions": verdict.assumptions}
+    console.show(json.dumps(fields) if args.json else str(verdict))
+    return _EXIT_STATUS[verdict.status]
+
+
+def _problem(args: argparse.Namespace) -> Any:
+    from cgref.formats import read_mop
+    from cgref.formats.text import suffix
+
+    if suffix(args.file) == ".mop" and not kinds.given_flags(args):
+        problem: Any = read_mop(args.file)
+    else:
+        kind = kinds.chosen(args)
+        problem = kind.problem(kind.read(args), args)
+    return problem.relaxed() if args.relax else problem

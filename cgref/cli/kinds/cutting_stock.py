@@ -1,0 +1,58 @@
+"""`--as cutting-stock`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+from cgref.cli.options import number
+
+if TYPE_CHECKING:
+    from cgref.applications.cutting_stock import CuttingStock
+    from cgref.model import Problem, Result, Run
+
+HELP = "an order list, as CSV or in a layout of BPPLIB"
+METHODS = ("branch", "dive")
+OPTIONS = {
+    "--stock": {"metavar": "L", "help": "the length of the stock, which a CSV file needs"},
+    "--kerf": {"metavar": "K", "default": "0", "help": "the length that each cut destroys"},
+}
+
+
+def read(args: Namespace) -> CuttingStock:
+    from cgref.applications.cutting_stock import CuttingStock
+
+    return CuttingStock.read(args.file, stock=number(args.stock, "--stock"), kerf=number(args.kerf, "--kerf"))
+
+
+def problem(instance: CuttingStock, args: Namespace) -> Problem:
+    return instance.problem
+
+
+def solve(instance: CuttingStock, args: Namespace, run: Run) -> Result:
+    from cgref import api
+    from cgref.applications.cutting_stock import solve_cutting_stock
+
+    if args.relax:
+        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
+    if args.method == "dive":
+        return solve_cutting_stock(instance, branch=None, engine=args.engine, run=run)
+    return solve_cutting_stock(instance, engine=args.engine, run=run)
+
+
+def extra(result: Any) -> dict[str, Any]:
+    from cgref.exact import to_text
+
+    if not getattr(result, "plan", ()):
+        return {}
+    plan = [
+        {
+            "count": pattern.count,
+            "pieces": [
+                {"length": to_text(o.length), "label": o.label, "count": n} for o, n in pattern.pieces
+            ],
+            "waste": to_text(pattern.waste),
+        }
+        for pattern in result.plan
+    ]
+    return {"plan": plan, "waste": to_text(result.waste)}

@@ -1,0 +1,44 @@
+import pytest
+from sympy import Eq, IndexedBase, Ne, Symbol, sqrt, symbols
+
+from cgref import InputError, from_sympy, parse
+
+x, y = symbols("x y")
+
+
+def test_relations_give_the_problem_that_text_gives():
+    n = Symbol("z", integer=True, positive=True)
+    constraints = {"a": 2 * (x + 0.1 * y) <= 4 - n, "b": Eq(x, y + 1), "c": 0.3 * x >= 0.1 * x + 1}
+    text = "max 3x + 0y + z + 7\nst\na: 2x + 0.2y + z <= 4\nb: x - y = 1\nc: 0.2x >= 1\nbounds\nx free\ny free\nz >= 1"
+    assert from_sympy(3 * x + n + 7, constraints, maximize=True, integer=[y]) == parse(text + "\nint y z")
+
+
+def test_variables_are_in_natural_order_or_the_given_one():
+    a = IndexedBase("a")
+    assert from_sympy(a[10] + a[2] + x).variable_names == ("a[2]", "a[10]", "x")
+    assert from_sympy(x + 2 * y, (x >= 0) & (y >= 1), variables=[y, x]).cost == (2, 1)
+
+
+def test_a_relation_that_the_assumptions_decide_keeps_its_meaning():
+    p = Symbol("p", nonnegative=True)
+    assert from_sympy(p, [p >= 0]).violation([0]) is None
+    assert from_sympy(p, [p <= -1]).violation([0]) is not None
+
+
+@pytest.mark.parametrize(
+    "objective, constraints, message",
+    [
+        (x * y, [], "the objective has the term 'x\\*y'"),
+        (x, [sqrt(2) * x <= 1], "constraint 0 has the term"),
+        (x, [x <= 1, x < 1], "constraint 1 is strict"),
+        (x, [x == 1], "Eq"),
+        (x, [Ne(x, 1)], "no relation"),
+        ("x + 1", [], "cgref.parse"),
+        (x, "x <= 1", "cgref.parse"),
+        (Symbol("p", positive=True), [], "strict"),
+        (x + Symbol("x", real=True), [], "two variables are named 'x'"),
+    ],
+)
+def test_what_is_no_linear_program_is_refused(objective, constraints, message):
+    with pytest.raises(InputError, match=message):
+        from_sympy(objective, constraints)
