@@ -1,0 +1,341 @@
+"""The guided engine: floats propose a basis, and integers confirm it."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from typing import TypeAlias
+
+import numpy as np
+
+from cgref.exact import InputError, Matrix, Number, Rational, Vector, rational, to_float
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.exact.numbers import optional_rational, pair_to_float
+from cgref.model import Column, Problem, Row, Run
+from cgref.simplex.answers import solved_step
+from cgref.simplex.engine import Basis, Engine, Estimate, LPSolution
+from cgref.simplex.guided.elimination import Singular
+from cgref.simplex.guided.exact_basis import ExactBasis
+from cgref.simplex.guided.exact_lp import Box, Objective, bound_pair
+from cgref.simplex.guided.float_lp import Outcome, largest
+from cgref.simplex.guided.guide import Guide
+from cgref.simplex.guided.inverse import Inverse
+from cgref.simplex.guided.threads import one_thread
+from cgref.simplex.guided.vertex import Vertex, exact_simplex
+
+Positions: TypeAlias = Sequence[int] | IntArray
+Ends: TypeAlias = Sequence[Number] | IntArray
+
+_REFINEMENTS = 4
+_REMEMBERED_FLOATS = 4_000_000
+
+
+class GuidedEngine(Engine):
+    """An LP engine for size. It pivots in floats, and `solve` returns only what integers have confirmed.
+
+    If they do not confirm the proposed basis, the floats try again on a magnified copy of the error, and if
+    that fails too, exact pivots finish the work.
+
+    >>> engine = GuidedEngine(Problem.build([1, 1], [Row([2, 3], lower=7)]))
+    >>> engine.solve().objective
+    7/3
+    >>> engine.set_bounds(1, 0, 2)
+    >>> engine.solve().x
+    (1/2, 2)
+    """
+
+    def __init__(self, problem: Problem, run: Run | None = None) -> None:
+        self.run = run or Run()
+        self._load(problem)
+
+    def _load(self, problem: Problem) -> None:
+        self._problem, self._new_columns, self._stale = problem, list[Column](), False
+        self._m, self._n = problem.shape
+        self._sign = sign = problem.sign
+        self._objective = Objective(problem.matrix, problem.cost * sign, sign * problem.constant)
+        self._box = Box.of(problem.lower + problem.row_lower, problem.upper + problem.row_upper)
+        with np.errstate(all="ignore"):
+            self._guide = Guide(self._objective, self._box)
+        self._lp = self._guide.lp
+        self._inverses: OrderedDict[int, tuple[Basis, Inverse, FloatArray | None]] = OrderedDict()
+        self._solution: LPSolution | None = None
+        self._exact_basis: ExactBasis | None = None
+
+    @property
+    def problem(self) -> Problem:
+        """The problem with all changes so far. It is built when it is asked for."""
+        if self._new_columns:
+            self._problem, self._new_columns = self._problem.with_columns(self._new_columns), []
+        if self._stale:
+            lower, upper, n = self._box.rationals(0), self._box.rationals(1), self._n
+            bounds = {"lower": lower[:n], "upper": upper[:n], "row_lower": lower[n:], "row_upper": upper[n:]}
+            self._problem = replace(self._problem, cost=self._objective.cost * self._sign, **bounds)
+            self._stale = False
+        return self._problem
+
+    # Solving
+
+    def solve(self) -> LPSolution:
+        """Solve exactly, from the current basis."""
+        self.run.check()
+        if self._solution is None:
+            with one_thread, np.errstate(all="ignore"):
+                self._solution = self._solve()
+        if self.run.tracing:
+            self.run.record(solved_step(self.problem, self._solution))
+        return self._solution
+
+    def _solve(self) -> LPSolution:
+        if self._box.crosses():
+            return LPSolution("infeasible", multipliers=Vector.zeros(self._m))
+        self._exact_basis = None
+        outcome = self._guide.optimize(self.run)
+        for attempt in range(_REFINEMENTS + 1):
+            vertex = self._vertex()
+            try:
+                if (solution := self._confirmed(vertex, outcome)) is not None:
+                    self._exact_basis = vertex.basis
+                    return solution
+                if attempt == _REFINEMENTS or (outcome == "unbounded" and vertex.feasible):
+                    break
+                self.run.counts["refinements"] += 1
+                outcome = self._guide.refine(vertex, self.run)
+            except Singular:
+                break
+        first = self._lp.culprit if outcome == "unbounded" else -1
+        solution, vertex = exact_simplex(vertex.regular(), self._sign, first)
+        lp, self._exact_basis = self._lp, vertex.basis
+        lp.basic, lp.at_upper, lp.inverse = vertex.basis.basic.copy(), vertex.at_upper.copy(), None
+        return solution
+
+    def _vertex(self) -> Vertex:
+        self._lp.factor(self.run)
+        basis = ExactBasis(self._objective.matrix, self._lp.basic, self.run, self._guide.kernel_inverse)
+        return Vertex(self._objective, self._box, basis, self._lp.at_upper)
+
+    def _confirmed(self, vertex: Vertex, outcome: Outcome) -> LPSolution | None:
+        if outcome == "infeasible" and self._lp.culprit in vertex.basis.basic:
+            return vertex.refutation(self._lp.culprit) or vertex.optimum(self._sign)
+        return vertex.optimum(self._sign)
+
+    def estimate(self, cutoff: float | None = None, pivots: int | None = None) -> Estimate:
+        """Solve in floats, and exactly only where they give no usable answer."""
+        self.run.check()
+        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._objective.constant)
+        self._solution = self._exact_basis = None
+        with one_thread, np.errstate(all="ignore"):
+            if not largest(lp.lower - lp.upper) > 0:
+                outcome = guide.optimize(self.run, inf if cutoff is None else cutoff - constant, pivots, True)
+                if outcome == "infeasible":
+                    ray = guide.rounded(lp.ray, ray=True)
+                    if (self._box.least(self._objective.reduced_costs(ray, True).numerators) or 0) > 0:
+                        return Estimate("infeasible", inf, None, ray)
+                elif outcome in ("optimal", "cutoff") or (outcome == "unfinished" and pivots is not None):
+                    value = guide.value() + constant
+                    if abs(value) < 1e90:
+                        x = lp.x[: self._n] * guide.units[: self._n]
+                        return Estimate(outcome, value, x, guide.rounded(self._duals()))
+        exact = self.solve()
+        if exact.x is None or exact.objective is None:
+            return Estimate(exact.status, inf if exact.x is None else -inf, None, exact.multipliers, exact)
+        return Estimate(
+            "optimal", self._sign * to_float(exact.objective), exact.x.floats(), exact.multipliers, exact
+        )
+
+    def _duals(self) -> FloatArray:
+        """The float duals, which are exactly zero where a row's activity is basic."""
+        return self._lp.d[self._n :]
+
+    def lagrangian_bound(self, multipliers: Vector, ray: bool = False) -> Rational | None:
+        """Return `cgref.model.lagrangian.lagrangian_bound` for the current problem."""
+        bound, _ = self.lagrangian(multipliers, ray)
+        return None if bound is None else rational(*bound)
+
+    def lagrangian(self, multipliers: Vector, ray: bool = False) -> tuple[tuple[int, int] | None, Vector]:
+        """Return that bound as integers (p, q), and the reduced costs of the variables and then the rows."""
+        reduced = self._objective.reduced_costs(multipliers, ray)
+        return self._objective.bound(self._box, reduced, ray), reduced
+
+    def row_multipliers(self, j: int) -> Vector:
+        """Return the exact u that gives the tableau row of the basic variable j < n."""
+        with one_thread, np.errstate(all="ignore"):
+            if self._exact_basis is None:
+                self._exact_basis = self._vertex().basis
+            if j in self._exact_basis.columns:
+                with suppress(Singular):
+                    return self._exact_basis.multipliers(
+                        Vector([1]).scatter([j], self._n + self._m)
+                    ).reduced()
+        raise InputError(f"variable {j} is not basic")
+
+    def estimate_row(self, j: int) -> FloatArray:
+        """Return `row_multipliers(j)` in floats, or zeros if j is not basic."""
+        lp, guide = self._lp, self._guide
+        with one_thread, np.errstate(all="ignore"):
+            inverse = lp.factor(self.run)
+            for r in (lp.basic == j).nonzero()[0].tolist():
+                return inverse.row(r) * guide.row_scales * (guide.units[j] / guide.size)
+        return np.zeros(self._m)
+
+    def probe(
+        self,
+        columns: Positions,
+        lowers: Ends,
+        uppers: Ends,
+        cutoff: float | None = None,
+        pivots: int | None = None,
+    ) -> float:
+        """Return the value that `estimate` would give under other bounds, and change nothing."""
+        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._objective.constant)
+        kept = lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms
+        lp.lower, lp.upper, lp.basic, lp.at_upper = (array.copy() for array in kept[:4])
+        lp.inverse = lp.inverse and lp.inverse.copy()
+        try:
+            for j, low, high in zip(columns, lowers, uppers):
+                guide.set_bounds(j, bound_pair(low, -inf), bound_pair(high, inf))
+            with one_thread, np.errstate(all="ignore"):
+                if largest(lp.lower - lp.upper) > 0:
+                    return inf
+                outcome = guide.optimize(self.run, inf if cutoff is None else cutoff - constant, pivots, True)
+                return {"infeasible": inf, "unbounded": -inf}.get(outcome) or guide.value() + constant
+        finally:
+            lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms = kept
+
+    # Changing the problem
+
+    def set_bounds(self, j: int, lower: Number | None, upper: Number | None) -> None:
+        """Replace both bounds of a variable."""
+        self._set_bounds(_position(j, self._n, "variable"), lower, upper)
+
+    def set_row_bounds(self, i: int, lower: Number | None, upper: Number | None) -> None:
+        """Replace both sides of a row."""
+        self._set_bounds(self._n + _position(i, self._m, "row"), lower, upper)
+
+    def _set_bounds(self, j: int, lower: Number | None, upper: Number | None) -> None:
+        low, high = bound_pair(lower, -inf), bound_pair(upper, inf)
+        self._box.put(0, j, low)
+        self._box.put(1, j, high)
+        self._guide.set_bounds(j, low, high)
+        self._solution, self._stale = None, True
+
+    def set_many_bounds(self, columns: Positions, lowers: Ends, uppers: Ends) -> None:
+        """Replace the bounds of several variables, fastest if all are plain integers."""
+        ends = np.array([lowers, uppers]) if len(columns) > 5 else None
+        if ends is None or ends.dtype != np.int64:
+            for j, lower, upper in zip(columns, lowers, uppers):
+                self.set_bounds(j, lower, upper)
+            return
+        columns = np.arange(self._n)[columns]
+        self._box.put_integers(columns, ends)
+        self._guide.set_many_bounds(columns, *ends.astype(float))
+        self._solution, self._stale = None, True
+
+    def set_cost(self, cost: Vector) -> None:
+        """Replace the costs, in the problem's own sense."""
+        if len(cost := Vector.of(cost)) != self._n:
+            raise InputError(f"cost has {len(cost)} entries, but there are {self._n} variables")
+        self._objective = Objective(
+            self._objective.matrix, cost * self._sign, rational(*self._objective.constant)
+        )
+        with np.errstate(all="ignore"):
+            self._guide.set_objective(self._objective)
+        self._solution, self._stale, self._guide.cautious = None, True, True
+
+    def add_columns(self, columns: Sequence[Column]) -> None:
+        """Append variables, which start nonbasic."""
+        entries = Matrix.from_columns([column.entries for column in columns], self._m)
+        cost = Vector.of([column.cost for column in columns]) * self._sign
+        box = Box.of(
+            [optional_rational(column.lower, -inf) for column in columns],
+            [optional_rational(column.upper, inf) for column in columns],
+        )
+        old = self._objective
+        self._objective = Objective(
+            old.matrix.beside(entries), old.cost.joined(cost), rational(*old.constant)
+        )
+        with np.errstate(all="ignore"):
+            self._guide.add_columns(self._objective, entries, box)
+        self._box.insert(self._n, box)
+        self._new_columns += columns
+        self._n += len(columns)
+        self._solution = self._exact_basis = None
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        """Append rows, whose activities become basic."""
+        basis = self.basis()
+        self._load(self.problem.with_rows(rows))
+        self.set_basis(basis)
+
+    def remove_rows(self, rows: Sequence[int]) -> None:
+        """Delete rows. Later ones move up, and a `Basis` taken earlier no longer fits."""
+        kept = _without(rows, self._m, "row")
+        self._shrink(
+            self.problem.select_rows(kept.tolist()), np.concatenate([np.arange(self._n), self._n + kept])
+        )
+
+    def remove_columns(self, columns: Sequence[int]) -> None:
+        """Delete variables. Later ones move up, and a `Basis` taken earlier no longer fits."""
+        kept = _without(columns, self._n, "variable")
+        self._shrink(
+            self.problem.select_columns(kept.tolist()), np.concatenate([kept, self._n + np.arange(self._m)])
+        )
+
+    def _shrink(self, problem: Problem, kept: IntArray) -> None:
+        wanted, at_upper = np.isin(kept, self._lp.basic).nonzero()[0], self._lp.at_upper[kept]
+        self._load(problem)
+        self._lp.basic, self._lp.at_upper = wanted, at_upper
+        if len(wanted) != self._m:
+            with one_thread, np.errstate(all="ignore"):
+                self._lp.factor(Run())
+
+    # Bases
+
+    def basis(self) -> Basis:
+        """Return the current basis. The inverses of the latest ones are kept, so going back is cheap."""
+        lp = self._lp
+        upper = lp.at_upper.copy()
+        upper[lp.basic] = False
+        basis = Basis(tuple(lp.basic.tolist()), tuple(upper.nonzero()[0].tolist()), self._n)
+        if lp.inverse is not None:
+            self._inverses[id(basis)] = basis, lp.inverse.copy(), lp.norms
+            while len(self._inverses) > max(2, _REMEMBERED_FLOATS // (lp.inverse.size + 2000)):
+                self._inverses.popitem(last=False)
+        return basis
+
+    def set_basis(self, basis: Basis) -> None:
+        """Start the next solve from an earlier basis."""
+        lp, n, m = self._lp, self._n, self._m
+        basic, upper = np.array(basis.basic, dtype=np.intp), np.array(basis.at_upper, dtype=np.intp)
+        known = self._inverses.get(id(basis))
+        if known is None:
+            _check_fit(basis, m, n)
+            basic = np.concatenate([basic, basis.variables + np.arange(len(basic), m)])
+        if basis.variables != n:
+            basic[basic >= basis.variables] += n - basis.variables
+            upper[upper >= basis.variables] += n - basis.variables
+        lp.basic, lp.at_upper = basic, np.zeros(n + m, dtype=bool)
+        lp.at_upper[upper] = True
+        lp.inverse, lp.norms = (None, None) if known is None else (known[1].copy(), known[2])
+        self._solution = self._exact_basis = None
+
+
+def _position(index: int, count: int, kind: str) -> int:
+    if not 0 <= index < count:
+        raise InputError(f"there is no {kind} {index}: there are {count}, counted from 0")
+    return index
+
+
+def _without(removed: Sequence[int], count: int, kind: str) -> IntArray:
+    kept = np.ones(count, dtype=bool)
+    kept[[_position(index, count, kind) for index in removed]] = False
+    return kept.nonzero()[0]
+
+
+def _check_fit(basis: Basis, m: int, n: int) -> None:
+    rows, members = len(basis.basic), (*basis.basic, *basis.at_upper)
+    inside = not members or (min(members) >= 0 and max(members) < basis.variables + rows)
+    if not (inside and rows <= m and basis.variables <= n and len(set(basis.basic)) == rows):
+        raise InputError(f"the basis does not fit a problem with {m} rows and {n} variables")

@@ -1,0 +1,152 @@
+"""The state of the simplex method in floats: minimise cost . x with M x = 0 and lower <= x <= upper.
+
+Notation:
+
+    x       the variables and then the activities of the rows; `values` holds its basic part
+    y, d    the duals, and the reduced costs cost - y M
+    side    1 for a variable that may rise from its bound, -1 for one that may fall, 0 if basic or fixed
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import inf
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.model import Run
+from cgref.simplex.guided.float_matrix import FloatMatrix
+from cgref.simplex.guided.inverse import Inverse, invert
+
+Mask: TypeAlias = NDArray[np.bool_]
+Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cutoff", "unfinished", "again"]
+
+TOLERANCE = 1e-9
+PIVOT_TOLERANCE = 1e-9
+_NONE = np.zeros(0, dtype=np.intp)
+
+
+def jitter(count: int) -> FloatArray:
+    """Return numbers between 1 and 2 that look random and are the same in every run."""
+    return _jitter(count.bit_length())[:count]
+
+
+@lru_cache(maxsize=8)
+def _jitter(bits: int) -> FloatArray:
+    mixed = np.arange(1, (1 << bits) + 1, dtype=np.uint64)
+    for _ in range(3):
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return 1.0 + (mixed >> np.uint64(11)) / 2.0**53
+
+
+def largest(a: FloatArray) -> float:
+    """Return the largest entry, or -infinity. On short arrays this is several times as fast as `max`."""
+    return a.item(a.argmax()) if len(a) else -inf
+
+
+class FloatLP:
+    """An LP in floats with a basis. Whoever changes the data calls `refresh` before reading the rest."""
+
+    x: FloatArray
+    values: FloatArray
+    y: FloatArray
+    d: FloatArray
+    side: FloatArray
+    ray: FloatArray
+    """After "infeasible", row multipliers that show it."""
+
+    def __init__(self, matrix: FloatMatrix, cost: FloatArray, lower: FloatArray, upper: FloatArray) -> None:
+        self.matrix, self.cost, self.lower, self.upper = matrix, cost, lower, upper
+        self.basic: IntArray = np.arange(matrix.n, matrix.width)
+        self.at_upper: Mask = np.abs(upper) < np.abs(lower)
+        self.inverse: Inverse | None = None
+        self.norms: FloatArray | None = None
+        self.free: IntArray = _NONE
+        self.tolerance = TOLERANCE
+        self.pivots_left = 0
+        self.culprit = -1
+        """After "infeasible" the basic variable that cannot reach its bounds; after "unbounded" the entering one."""
+
+    def factor(self, run: Run) -> Inverse:
+        """Return the inverse, which is computed anew if there is none or rounding errors have piled up."""
+        if self.inverse is not None and self.inverse.age >= 50:
+            probe = jitter(self.matrix.m)
+            error = self.inverse.times(self.matrix.combine(self.basic, probe)) - probe
+            self.inverse.age = 0
+            if not largest(np.abs(error)) < 1e-8:
+                self.inverse = None
+        if self.inverse is None:
+            self.norms = None
+            self.inverse, self.basic = invert(self.matrix, self.basic, run)
+        return self.inverse
+
+    def refactor(self, run: Run) -> bool:
+        """Compute the inverse anew, and return whether the same variables could stay basic."""
+        before, self.inverse = np.sort(self.basic), None
+        self.factor(run)
+        return np.array_equal(before, np.sort(self.basic))
+
+    def refresh(self, run: Run) -> None:
+        """Compute the point and the duals of the basis from the data."""
+        inverse = self.factor(run)
+        lower, upper, basic = self.lower, self.upper, self.basic
+        no_lower = lower == -inf
+        self.at_upper = at_upper = (self.at_upper | no_lower) & (upper < inf)
+        self.x = x = np.where(at_upper, upper, lower)
+        self.side = side = np.where(at_upper, -1.0, 1.0)
+        side[lower == upper] = side[basic] = x[basic] = 0.0
+        self.free = (x == -inf).nonzero()[0]
+        x[self.free] = 0.0
+        self.solve_values(inverse)
+        self.solve_duals(inverse)
+
+    def solve_values(self, inverse: Inverse) -> None:
+        """Compute the basic variables from the others."""
+        x, basic = self.x, self.basic
+        x[basic] = 0.0
+        x[basic] = self.values = -inverse.times(self.matrix.times(x))
+        if self.matrix.m > 50:
+            self.values -= inverse.times(self.matrix.times(x))
+            x[basic] = self.values
+
+    def solve_duals(self, inverse: Inverse) -> None:
+        """Compute the duals and the reduced costs."""
+        self.y = inverse.left(self.cost[self.basic])
+        self.d = self.cost - self.matrix.price(self.y)
+        if largest(np.abs(error := self.d[self.basic])) > 1e-11:
+            self.y += inverse.left(error)
+            self.d = self.cost - self.matrix.price(self.y)
+        self.d[self.basic] = 0.0
+
+    def violation(self) -> float:
+        """Return how far a basic variable is beyond its bounds, at most."""
+        return largest(np.maximum(self.lower[self.basic] - self.values, self.values - self.upper[self.basic]))
+
+    def slopes(self) -> FloatArray:
+        """Return the change of the objective as each variable leaves its bound."""
+        if len(self.free):
+            self.side[self.free] = np.where(self.d[self.free] > 0, -1.0, 1.0)
+        return self.d * self.side
+
+    def flip(self, chosen: IntArray) -> FloatArray:
+        """Move nonbasic variables to their other bounds, and return the change of M x."""
+        at_upper = self.side[chosen] > 0
+        target = np.where(at_upper, self.upper[chosen], self.lower[chosen])
+        change = self.matrix.combine(chosen, target - self.x[chosen])
+        self.x[chosen], self.at_upper[chosen] = target, at_upper
+        self.side[chosen] *= -1.0
+        return change
+
+    def exchange(self, r: int, q: int, to_upper: bool, value: float) -> None:
+        """Make q basic at position r. The variable that was there stays at `value`, its one bound."""
+        p = self.basic.item(r)
+        self.basic[r], self.side[q] = q, 0.0
+        self.x[p], self.at_upper[p] = value, to_upper
+        self.side[p] = 0.0 if self.lower[p] == self.upper[p] else -1.0 if to_upper else 1.0
+        if len(self.free):
+            self.free = self.free[self.free != q]
+        self.pivots_left -= 1

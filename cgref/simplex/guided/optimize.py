@@ -1,0 +1,118 @@
+"""Solve an LP in floats from any basis: by turns of the two methods, on a part of the columns if there are many."""
+
+from __future__ import annotations
+
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.model import Run
+from cgref.simplex.guided.dual import dual_simplex
+from cgref.simplex.guided.float_lp import TOLERANCE, FloatLP, Mask, Outcome, largest
+from cgref.simplex.guided.primal import primal_simplex
+
+_TURNS = 60
+
+
+def optimize(lp: FloatLP, run: Run, cutoff: float = inf, pivots: int | None = None) -> Outcome:
+    """Pivot to an outcome, and leave the point and the duals of the last basis in `lp`.
+
+    The outcome is "unfinished" if the pivots run out or floats cannot settle the matter.
+    """
+    m, n = lp.matrix.m, lp.matrix.n
+    lp.pivots_left = allowed = 1000 + 40 * m + 4 * n if pivots is None else pivots
+    lp.tolerance = TOLERANCE
+    try:
+        return (_sift if 5 * _batch(m, n) < n else _take_turns)(lp, run, cutoff)
+    finally:
+        run.counts["pivots"] += allowed - lp.pivots_left
+
+
+def _batch(m: int, n: int) -> int:
+    """Return how many columns join in one round of sifting."""
+    return 400 + 2 * m
+
+
+def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
+    """Each method perturbs what it keeps feasible, so go on until the true data need neither."""
+    lp.refresh(run)
+    for turn in range(_TURNS):
+        if lp.violation() > lp.tolerance:
+            outcome = dual_simplex(lp, run, cutoff)
+        elif largest(-lp.slopes()) > lp.tolerance:
+            outcome = primal_simplex(lp, run)
+        else:
+            return "optimal"
+        if outcome == "infeasible":
+            return outcome
+        lp.refresh(run)
+        if outcome != "again":
+            return outcome
+        if turn % 6 == 5 and lp.tolerance < 1e-6:
+            lp.tolerance *= 10
+    return "unfinished"
+
+
+def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
+    """Solve on the most promising columns, price the others, and repeat (Bixby et al. 1992)."""
+    m, n = lp.matrix.m, lp.matrix.n
+    batch = _batch(m, n)
+    lp.refresh(run)
+    chosen = np.zeros(n, dtype=bool)
+    scores = lp.slopes()[:n]
+    for turn in count():
+        # A column that is left out must be one that rests at zero.
+        chosen |= lp.x[:n] != 0
+        chosen[lp.basic[lp.basic < n]] = True
+        chosen[_least(scores, ~chosen & (lp.side[:n] != 0), batch)] = True
+        outcome = _solve_part(lp, chosen.nonzero()[0], run, cutoff)
+        lp.refresh(run)
+        if outcome in ("unbounded", "unfinished"):
+            break
+        scores = lp.slopes()[:n]
+        if outcome == "infeasible":
+            rates = lp.matrix.price(lp.ray)[:n] * lp.side[:n]
+            free = lp.free[lp.free < n]
+            rates[free] = np.abs(rates[free])
+            useful = (rates > TOLERANCE) & ~chosen
+            if not useful.any():
+                break
+            # Take those that the dual method would have, and of the others any that cost little.
+            scores = np.where(useful, np.maximum(scores, TOLERANCE) / rates, inf)
+            chosen[_least(scores, useful, batch // 2)] = True
+            scores = lp.slopes()[:n]
+        elif not ((scores < -lp.tolerance) & ~chosen).any():
+            break
+        elif turn < 50 and np.count_nonzero(chosen) > 3 * batch:
+            chosen[_least(-scores, chosen, np.count_nonzero(chosen) - 2 * batch)] = False
+    return outcome
+
+
+def _least(scores: FloatArray, among: Mask, most: int) -> IntArray:
+    """Return the positions of the least scores. Ties are spread over the whole range."""
+    positions = among.nonzero()[0]
+    if len(positions) <= most:
+        return positions
+    scores = scores[positions]
+    last = np.partition(scores, most)[most]
+    below, tied = positions[scores < last], positions[scores == last]
+    return np.concatenate([below, tied[:: max(1, len(tied) // max(1, most - len(below)))]])
+
+
+def _solve_part(lp: FloatLP, columns: IntArray, run: Run, cutoff: float) -> Outcome:
+    """Solve with the other columns at zero, and take over the basis."""
+    kept = np.concatenate([columns, np.arange(lp.matrix.n, lp.matrix.width)])
+    part = FloatLP(lp.matrix.select(columns), lp.cost[kept], lp.lower[kept], lp.upper[kept])
+    part.basic, part.at_upper = kept.searchsorted(lp.basic), lp.at_upper[kept]
+    part.inverse, part.norms, part.pivots_left = lp.inverse, lp.norms, lp.pivots_left
+    try:
+        outcome = _take_turns(part, run, cutoff)
+    finally:
+        lp.basic, lp.at_upper[kept] = kept[part.basic], part.at_upper
+        lp.inverse, lp.norms, lp.pivots_left = part.inverse, part.norms, part.pivots_left
+    lp.tolerance, lp.culprit = part.tolerance, kept.item(part.culprit)
+    if outcome == "infeasible":
+        lp.ray = part.ray
+    return outcome
