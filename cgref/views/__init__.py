@@ -1,0 +1,18 @@
+"""Problems, steps and results as text, Markdown, LaTeX, HTML and pictures. docs/views.md is the guide.
+
+The names load on first use, so that the command line can use `console` without loading numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = ["notebook_html", "plot", "render", "report"]
+
+if TYPE_CHECKING:
+    from cgref.views.output import notebook_html, plot, render, report
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'cgref.views' has no attribute {name!r}")
+        return getattr(import_module("cgref.views.output"), name)

@@ -1,0 +1,200 @@
+"""What all commands share: their output options, a run's progress and answer, and the exit statuses.
+
+Only the standard library is imported at the top, because `cgref check` must not load numpy.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cgref.model import Progress, Run
+
+FINISHED, REJECTED, BAD_INPUT, LIMIT, CONDITIONAL, INTERRUPTED = 0, 1, 2, 3, 4, 130
+
+_CLEAR_LINE = "\r" + " " * 79 + "\r"
+
+
+def guarded(command: Callable[[], int]) -> int:
+    """Run a command and return its exit status. Bad input, warnings and Ctrl-C each give one line."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")  # type: ignore[assignment]
+        try:
+            return command()
+        except KeyboardInterrupt:
+            _complain("interrupted")
+            return INTERRUPTED
+        except BrokenPipeError:
+            _discard_output()
+            return FINISHED
+        except Exception as error:
+            errors = sys.modules.get("cgref.exact.errors")
+            if errors is None or not isinstance(error, errors.CgrefError):
+                raise
+            _complain(f"error: {error}")
+            return BAD_INPUT
+
+
+def _complain(message: str) -> None:
+    line = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    with suppress(OSError, AttributeError):
+        print(_CLEAR_LINE * sys.stderr.isatty() + _encodable(line, sys.stderr), file=sys.stderr)
+
+
+def _encodable(text: str, stream: Any) -> str:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _discard_output() -> None:
+    """The reader has gone. Python would complain again at exit if anything were left to flush."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def show(thing: object) -> None:
+    """Print a line of text, or the text view of an object, in whatever encoding the terminal has."""
+    if sys.stdout is None:
+        return
+    if isinstance(thing, str):
+        page = thing + "\n"
+    else:
+        from cgref.views.output import document_of
+        from cgref.views.renderers import text
+        from cgref.views.story import Story
+
+        width = min(100, max(40, shutil.get_terminal_size().columns - 1)) if sys.stdout.isatty() else 100
+        page = text.render(document_of(thing, Story()), text.Terminal(width, sys.stdout.encoding or "utf-8"))
+    try:
+        sys.stdout.write(_encodable(page, sys.stdout))
+        sys.stdout.flush()
+    except OSError as error:
+        _discard_output()
+        if not isinstance(error, BrokenPipeError):
+            from cgref.exact import InputError
+
+            raise InputError(f"cannot write the output: {error.strerror or error}") from None
+
+
+def add_view_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say how a run is shown."""
+    add = parser.add_argument
+    add("--pivots", action="store_true", default=None, help="show the steps with every tableau")
+    add("--form", choices=("tableau", "dictionary"), default="tableau", help="how to write a tableau")
+    add("--report", metavar="OUT", help="write the steps and the answer to a .md, .tex or .html file")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the limits and the outputs of a command that solves a file."""
+    add = parser.add_argument
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds, with the best point and bound")
+    add("--node-limit", type=int, metavar="N", help="stop after N nodes or rounds of cuts")
+    add("--trace", action="store_true", help="show each step and its reason")
+    add_view_options(parser)
+    add("--plot", metavar="OUT", help="draw the answer in a .png, .svg or .pdf file (needs matplotlib)")
+    add("--certificate", metavar="OUT", help="save the proof as .json, .json.gz or .vipr")
+    add("--json", action="store_true", help="print the answer as one JSON object")
+    add("--no-check", action="store_true", help="do not run the checker on the certificate")
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    """Refuse an output that cannot be written, before any time is spent."""
+    from cgref.exact import InputError
+    from cgref.views import drawing, output
+
+    paths = {key: path for key in ("report", "plot", "certificate") if (path := getattr(args, key, None))}
+    if "report" in paths:
+        output.report_format(paths["report"])
+    if "plot" in paths:
+        output.picture_kind(paths["plot"])
+        drawing.require_matplotlib()
+    inputs = {os.path.realpath(path) for key in ("file", "dec") if (path := getattr(args, key, None))}
+    for path in paths.values():
+        folder = Path(os.path.realpath(path)).parent
+        if os.path.realpath(path) in inputs:
+            raise InputError("this would overwrite the input or another output", file=str(path))
+        if os.path.isdir(path) or not os.path.isdir(folder):
+            cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
+            raise InputError(f"cannot write the file: {cause}", file=str(path))
+        if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+            raise InputError("cannot write the file: permission denied", file=str(path))
+        inputs.add(os.path.realpath(path))
+
+
+def start(args: argparse.Namespace, *, trace: bool | None = None) -> Run:
+    """Return the run that the options ask for. By default it is traced if any view needs its steps."""
+    from cgref.model import Run
+
+    check_outputs(args)
+    wanted = args.trace or args.pivots or (args.report or args.plot if trace is None else trace)
+    progress = _show_progress if sys.stderr is not None and sys.stderr.isatty() else None
+    return Run(time_limit=args.time_limit, node_limit=args.node_limit, trace=bool(wanted), progress=progress)
+
+
+def _show_progress(progress: Progress) -> None:
+    from cgref.exact import to_float
+
+    values = {"best": progress.objective, "bound": progress.bound}
+    parts = [f"{key} {to_float(value):.8g}" for key, value in values.items() if value is not None]
+    parts += [f"{count:,} {key}" for key, count in progress.counts.items()]
+    if progress.seconds >= 1:
+        line = ", ".join([f"{progress.seconds:.0f} s", *parts])
+        print(f"\r{line[:79]:79}", end="", file=sys.stderr, flush=True)
+
+
+def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | None = None) -> int:
+    """Print the answer, write the files that were asked for, and return the exit status.
+
+    `extra` adds to the keys of the JSON object, or replaces them.
+    """
+    from cgref.views import output
+    from cgref.views.document import Document
+    from cgref.views.story import Story
+    from cgref.views.topics.results import verdict_on
+
+    if sys.stderr is not None and sys.stderr.isatty():
+        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+    story = Story(args.pivots, args.form, check=not args.no_check)
+    if args.json:
+        show(json.dumps(_answer(result) | dict(extra or {})))
+    elif args.trace or args.pivots:
+        show(output.document_of(result, story))
+    else:
+        show(Document("", story.conclude(result)))
+    if args.certificate:
+        save_certificate(result, args.certificate)
+    if args.report:
+        output.report(result, args.report, pivots=story.pivots, form=story.form, check=story.check)
+    if args.plot:
+        output.plot(result, args.plot)
+    if story.check and not args.json and verdict_on(result).status == "rejected":
+        return REJECTED
+    return LIMIT if result.status == "limit" else FINISHED
+
+
+def _answer(result: Any) -> dict[str, Any]:
+    from cgref.views.story import serializes
+
+    answer = {"status": result.status}
+    for keys in reversed(serializes.matching(result)):
+        answer |= keys(result)
+    return answer | {"seconds": round(result.seconds, 3)}
+
+
+def save_certificate(result: Any, path: str) -> None:
+    """Write a result's certificate in the format that the file's name asks for."""
+    if path.lower().endswith((".vipr", ".vipr.gz")):
+        from cgref.formats.vipr import write_vipr
+
+        write_vipr(result, path)
+    else:
+        result.certificate.save(path)

@@ -1,0 +1,158 @@
+"""HTML: a report in one file that works offline, and fragments for notebooks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from html import escape
+from importlib.resources import files
+from urllib.parse import quote
+
+from cgref.views import document as doc
+from cgref.views.inline import Span, Text, printable
+from cgref.views.renderers.text import Terminal
+
+_TAGS = {"strong": "strong", "code": "code", "letter": "i", "sub": "sub", "sup": "sup"}
+_UNBROKEN = 40
+
+
+def _asset(name: str) -> str:
+    return files("cgref.views.renderers").joinpath(name).read_text(encoding="utf-8")
+
+
+def _escaped(text: str) -> str:
+    # A notebook would hand text between two dollar signs to MathJax, unless they are in different elements.
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def _span(span: Span) -> str:
+    content = "".join(map(_span, span.inner)) or _escaped(span.text)
+    if span.kind == "link":
+        return f'<a href="{quote(span.target, safe="/#")}">{content}</a>'
+    return f"<{_TAGS[span.kind]}>{content}</{_TAGS[span.kind]}>" if span.kind in _TAGS else content
+
+
+def _inline(text: Text) -> str:
+    parts = []
+    for is_math, spans in text.runs():
+        content = "".join(map(_span, spans))
+        short = " short" * (sum(len(span.text) for span in spans) <= _UNBROKEN)
+        parts.append(f'<span class="math{short}">{content}</span>' if is_math else content)
+    return "".join(parts)
+
+
+def _grid(block: doc.Table | doc.Equations) -> Iterator[str]:
+    is_table = isinstance(block, doc.Table)
+    yield f'<div class="scroll"><table class="{"grid" if is_table else "equations"}">'
+    if isinstance(block, doc.Table):
+        cells = (f'<th class="{side}">{_inline(cell)}</th>' for cell, side in zip(block.header, block.align))
+        yield f"<thead><tr>{''.join(cells)}</tr></thead>"
+    pivot_row, pivot_column = block.marked or (None, None)
+    for i, row in enumerate(block.rows):
+        yield '<tr class="ruled">' if i in getattr(block, "rules", ()) else "<tr>"
+        for j, (cell, side) in enumerate(zip(row, block.align)):
+            crossed = " crossed" * (is_table and (i == pivot_row or j == pivot_column))
+            content = (
+                f'<mark title="pivot">{_inline(cell)}</mark>' if (i, j) == block.marked else _inline(cell)
+            )
+            yield f'<td class="{side}{crossed}">{content}</td>'
+        yield "</tr>"
+    for text in getattr(block, "footer", ()):
+        yield f'<tr><td></td><td class="l" colspan="{len(block.align)}">{_inline(text)}</td></tr>'
+    yield "</table></div>"
+
+
+def _label(x: float, y: float, text: str, kind: str = "") -> str:
+    text = text if len(text) <= 22 else f"{text[:11]}…{text[-10:]}"
+    squeezed = ' textLength="112" lengthAdjust="spacingAndGlyphs"' * (len(text) > 16)
+    return f'<text x="{x:g}" y="{y:g}" class="{kind}"{squeezed}>{escape(text)}</text>' if text else ""
+
+
+def _tree(tree: doc.TreeDiagram) -> Iterator[str]:
+    at = {k: (66 + 136 * x, 36 + 112 * depth) for k, (x, depth) in tree.places().items()}
+    width, height = max(x for x, _ in at.values()) + 66, max(y for _, y in at.values()) + 36
+    plain, shown = Terminal(), [node for node in tree.nodes if node.state != "future"]
+    yield f'<svg class="tree" role="img" aria-label="The search tree, with {len(shown)} nodes"'
+    yield f' viewBox="0 0 {width:g} {height:g}" style="width:{width / 15:.1f}em">'
+    for node in shown:
+        x, y = at[node.number]
+        if node.parent is not None:
+            u, v = at[node.parent]
+            yield f'<line x1="{u:g}" y1="{v + 30:g}" x2="{x:g}" y2="{y - 30:g}"/>'
+            yield _label((u + 3 * x) / 4, y - 46, plain.inline(node.condition), "edge")
+        current = node.number == tree.current
+        yield f'<g class="node {node.state}{" current" * current}">'
+        yield f'<rect x="{x - 60:g}" y="{y - 30:g}" width="120" height="60" rx="8"/>'
+        if node.state == "best":
+            yield f'<rect x="{x - 64:g}" y="{y - 34:g}" width="128" height="68" rx="11" class="ring"/>'
+        lines = list(
+            filter(None, [f"{'▸ ' * current}node {node.number}", plain.inline(node.value), node.remark])
+        )
+        yield from (_label(x, y + 5 + 17 * (k - (len(lines) - 1) / 2), line) for k, line in enumerate(lines))
+        yield "</g>"
+    yield "</svg>"
+
+
+def _block(block: doc.Block, figures: Mapping[str, str]) -> str:
+    match block:
+        case doc.Heading(text, level):
+            return f"<h{level + 1}>{_inline(text)}</h{level + 1}>"
+        case doc.Paragraph(text, style):
+            return f'<p class="{style}">{_inline(text)}</p>'
+        case doc.Items(items):
+            return f"<ul>{''.join(f'<li>{_inline(item)}</li>' for item in items)}</ul>"
+        case doc.Table() | doc.Equations():
+            return "".join(_grid(block))
+        case doc.TreeDiagram(aside=False):
+            return f'<div class="scroll">{"".join(_tree(block))}</div>'
+        case doc.Figure(name, caption) if name in figures:
+            picture = f'<img src="{escape(figures[name])}" alt="{escape(Terminal().inline(caption))}">'
+            return f"<figure>{picture}<figcaption>{_inline(caption)}</figcaption></figure>"
+        case doc.Fold(summary, blocks):
+            return f"<details><summary>{_inline(summary)}</summary>{_page(blocks, figures)}</details>"
+    return ""
+
+
+def _page(blocks: doc.Blocks, figures: Mapping[str, str]) -> str:
+    return "\n".join(filter(None, (_block(block, figures) for block in blocks)))
+
+
+def _steps(blocks: Iterable[doc.Block]) -> Iterator[list[doc.Block]]:
+    """Split a document at each pause and before each heading, but never leave headings on their own."""
+    step: list[doc.Block] = []
+    for block in blocks:
+        if isinstance(block, (doc.Pause, doc.Heading)) and not all(_is_frame(b) for b in step):
+            yield step
+            step = []
+        if not isinstance(block, doc.Pause):
+            step.append(block)
+    if not all(_is_frame(block) for block in step):
+        yield step
+
+
+def _is_frame(block: doc.Block) -> bool:
+    return isinstance(block, doc.Heading) or getattr(block, "aside", False)
+
+
+def _section(step: list[doc.Block], figures: Mapping[str, str]) -> str:
+    trees = [block for block in step if isinstance(block, doc.TreeDiagram) and block.aside]
+    aside = f"<aside>{''.join(_tree(trees[-1]))}</aside>" if trees else ""
+    return f'<section class="step"><div class="body">\n{_page(step, figures)}\n</div>{aside}</section>'
+
+
+def render(document: doc.Document, figures: Mapping[str, str]) -> str:
+    """Return a document as a page that steps back and forth. Without scripts it shows everything."""
+    blocks = [b for b in document.blocks if not isinstance(b, doc.Figure) or b.name in figures]
+    return _asset("report.html").format(
+        title=escape(printable(document.title or "cgref")),
+        style=_asset("content.css") + _asset("report.css"),
+        steps="\n".join(_section(step, figures) for step in _steps(blocks)),
+        script=_asset("report.js"),
+    )
+
+
+def fragment(document: doc.Document, figures: Mapping[str, str]) -> str:
+    """Return a document for a notebook's output cell: no script, and styles that touch nothing else."""
+    body = _page(document.blocks, figures)
+    return (
+        f'<div class="cgref tex2jax_ignore mathjax_ignore"><style>{_asset("content.css")}</style>{body}</div>'
+    )

@@ -1,0 +1,137 @@
+"""Cuts, dual functions and the saddle point of L: Ehrgott and Tind (2007), Sections 3 and 4."""
+
+from __future__ import annotations
+
+import re
+
+from cgref.cuts import CGFunction, CutResult, CutSaddlePoint, CuttingPlane, CuttingPlanes
+from cgref.model.steps.cuts import ColumnLifted, CutAdded, DualFunctionFound
+from cgref.views import programs
+from cgref.views.document import Blocks, Paragraph, Pause, formula, notice, paragraph, table
+from cgref.views.inline import Text, counted, joined, math, name, number, say
+from cgref.views.story import Story, concludes, describes, narrates
+from cgref.views.topics.results import answer
+
+MOST_TOKENS = 240
+
+_TOKEN = re.compile(
+    r"(?P<number>\d+(?:/\d+)?)(?P<times> (?=[^-+]))?|(?P<name>[A-Za-z]\d+)|(?P<where>, where )|."
+)
+
+
+def typeset(function: CGFunction | str) -> Text:
+    """Return a Chvátal-Gomory function, or the formula that one gave, as mathematics."""
+    tokens = list(_TOKEN.finditer(str(function)))
+    text = Text()
+    for token in tokens[:MOST_TOKENS]:
+        if token["number"]:
+            text += number(token["number"]) + math("\u2009" * bool(token["times"]))
+        elif token["name"]:
+            text += name(token["name"])
+        else:
+            text += say(", where ") if token["where"] else math(token[0].replace("-", "−"))
+    return text + say(" … (the formula is cut here)" * (len(tokens) > MOST_TOKENS))
+
+
+@narrates(CutAdded)
+def _cut(step: CutAdded, story: Story) -> Blocks:
+    if step.source is None:
+        origin = say("The given function")
+    else:
+        row = say("the objective") if step.source == "objective" else name(step.source)
+        origin = say(
+            "In the tableau, the row of {} has a fractional value. Gomory's function from that row", row
+        )
+    sense = math("≥" if step.sense == ">=" else "≤")
+    yield Pause()
+    yield paragraph("**Cut.** {} is", origin)
+    yield formula("{}(d) = {}.", step.name, typeset(step.formula))
+    left = programs.expression(step.coefficients, step.variable_names)
+    text = say(
+        "Every integer point satisfies $Σ_j {}(a^j) x_j {} {}(b)$, which here is ${} {} {}$.",
+        step.name, sense, step.name, left, sense, step.side,
+    )  # fmt: skip
+    if step.x is not None and len(step.x) == len(step.coefficients):
+        value = step.coefficients.dot(step.x)
+        broken = value < step.side if step.sense == ">=" else value > step.side
+        text += say(
+            " At the LP's optimum the left side is {}, so it is {}.",
+            value,
+            "cut off" if broken else "not cut off",
+        )
+    yield Paragraph(text)
+
+
+@narrates(ColumnLifted)
+def _lifted(step: ColumnLifted, story: Story) -> Blocks:
+    if step.lifted:
+        values = joined((math("{}(a) = {}", cut, value) for cut, value in step.lifted), most=10)
+        yield paragraph(
+            "**Lifting.** Each cut is a function, so it extends to the column $a = {}$ of ${}$: {}.",
+            step.entries, step.name, values,
+        )  # fmt: skip
+
+
+@narrates(DualFunctionFound)
+def _dual_function(step: DualFunctionFound, story: Story) -> Blocks:
+    yield Pause()
+    yield paragraph("**Dual function.** The last multipliers, on the rows and on the cuts, add up to")
+    yield formula("G(d) = {}.", typeset(step.formula))
+    if step.farkas:
+        yield paragraph("It turns the constraints into a contradiction, with $G(b) = {}$.", step.value)
+    else:
+        yield paragraph(
+            "It is feasible for the dual (8) of Ehrgott and Tind (2007) on the present columns, so over them no "
+            "integer point has a $c·x$ better than $G(b) = {}$.",
+            step.value,
+        )
+
+
+@describes(CGFunction)
+def _function(function: CGFunction, story: Story) -> Blocks:
+    yield Paragraph(typeset(function), "formula")
+
+
+@describes(CuttingPlane)
+def _plane(cut: CuttingPlane, story: Story) -> Blocks:
+    yield formula("{}(d) = {}", cut.name, typeset(cut.function))
+
+
+@describes(CuttingPlanes)
+def _planes(planes: CuttingPlanes, story: Story) -> Blocks:
+    yield from programs.program(planes.lp.problem)
+    for cut in planes.cuts[-6:]:
+        yield from _plane(cut, story)
+
+
+@concludes(CutResult)
+def _answer(result: CutResult, story: Story) -> Blocks:
+    if result.function is None:
+        return answer(result, story)
+    return answer(
+        result, story, [paragraph("The dual function is"), formula("G(d) = {}.", typeset(result.function))]
+    )
+
+
+@describes(CutSaddlePoint)
+def _saddle_point(saddle: CutSaddlePoint, story: Story) -> Blocks:
+    problem, reduced = saddle.problem, saddle.reduced_costs
+    shown = range(min(problem.shape[1], programs.MOST_ROWS))
+    yield paragraph("$G$ is a Chvátal-Gomory function. By Ehrgott and Tind (2007), Section 4,")
+    yield formula("L(G, x) = Σ_j (c_j − G(a^j)) x_j + G(b).")
+    yield paragraph("The saddle point has")
+    yield formula("G^*(d) = {}.", typeset(saddle.function))
+    rows = [
+        [name(problem.variable_names[j]), problem.matrix.column(j), problem.cost[j], problem.cost[j] - reduced[j], saddle.x[j]]
+        for j in shown
+    ]  # fmt: skip
+    yield table(["variable", *map(math, ["a^j", "c_j", "G^*(a^j)", "x_j^*"])], rows, "llrrr")
+    if problem.shape[1] > len(shown):
+        yield notice("There are {}.", counted(problem.shape[1] - len(shown), "more variable"))
+    yield paragraph(
+        "No column's $G^*(a^j)$ is {} its cost, so no $x ≥ 0$ improves on $G^*(b)$, and $x^*$ is feasible, so no "
+        "$G$ improves on $c·x^*$:",
+        "below" if problem.maximize else "above",
+    )
+    sense = "≥" if problem.maximize else "≤"
+    yield formula(f"L(G, x^*) {sense} L(G^*, x^*) = {{}} {sense} L(G^*, x).", saddle.value)

@@ -1,0 +1,164 @@
+"""The picture of a problem in two variables: its polygon, lattice points, simplex path and cuts.
+
+Floats place the lines. Which lattice points are feasible is decided exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations, product
+from math import ceil, floor
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from cgref.exact import Vector, to_float
+from cgref.model import Problem, Result, Step
+from cgref.model.steps.cuts import CutAdded
+from cgref.model.steps.simplex import Pivoted
+from cgref.model.steps.tree import Branched
+from cgref.simplex import Tableau
+from cgref.views import drawing
+from cgref.views.document import Figure
+from cgref.views.inline import name, say, vector
+from cgref.views.story import illustrates
+
+MOST_ROWS, MOST_CUTS, MOST_LATTICE_POINTS = 60, 8, 1200
+_LARGEST = 1e100
+
+Point: TypeAlias = Any
+"""Two floats in a numpy array."""
+
+
+class HalfPlane(NamedTuple):
+    """normal . x <= side."""
+
+    normal: Point
+    side: float
+
+
+@illustrates(Problem, Result, Tableau)
+def _figures(thing: Any) -> Iterator[Figure]:
+    problem = getattr(thing, "problem", thing)
+    if problem.shape[1] != 2 or problem.shape[0] > MOST_ROWS or problem.column_sets:
+        return
+    planes = list(_half_planes(problem))
+    if all(max(*abs(plane.normal), abs(plane.side)) < _LARGEST for plane in planes):
+        x = thing.snapshot().x if isinstance(thing, Tableau) else getattr(thing, "x", None)
+        mark = "optimum" if getattr(thing, "status", None) == "optimal" else "present point"
+        draw = partial(_draw, problem, planes, getattr(thing, "steps", ()), x, mark)
+        yield Figure("polygon", say("The feasible region of the LP."), draw, (6.4, 5.2))
+
+
+def _half_planes(problem: Problem) -> Iterator[HalfPlane]:
+    normals = [problem.matrix.row(i).floats() for i in range(problem.shape[0])] + list(np.eye(2))
+    for normal, low, high in zip(
+        normals, problem.row_lower + problem.lower, problem.row_upper + problem.upper
+    ):
+        yield from (
+            HalfPlane(s * normal, s * to_float(end)) for s, end in ((-1, low), (1, high)) if end is not None
+        )
+
+
+def _window(planes: list[HalfPlane], points: list[Point]) -> tuple[Point, Point]:
+    """Return the corners of a box around the vertices, or around all crossings if there is no vertex."""
+    crossings = []
+    for first, second in combinations(planes, 2):
+        normals = np.array([first.normal, second.normal])
+        if abs(np.linalg.det(normals)) > 1e-12 * abs(first.normal).max() * abs(second.normal).max():
+            crossings.append(np.linalg.solve(normals, [first.side, second.side]))
+    vertices = [p for p in crossings if all(a @ p <= b + 1e-9 * (1 + abs(b)) for a, b in planes)]
+    shown = np.clip([*(vertices or crossings or [np.zeros(2)]), *points], -_LARGEST, _LARGEST)
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    low = np.where((low > 0) & (low <= 2 * (high - low)), 0, low)
+    span = np.where(high > low, high - low, np.maximum(4, abs(high) / 2))
+    return low - 0.1 * span, high + 0.25 * span
+
+
+def _clipped(polygon: list[Point], plane: HalfPlane) -> list[Point]:
+    """Return the part of a convex polygon in a half-plane (Sutherland and Hodgman)."""
+    kept = []
+    for p, q in zip(polygon, polygon[1:] + polygon[:1]):
+        here, there = plane.normal @ p - plane.side, plane.normal @ q - plane.side
+        kept += [p] if here <= 0 else []
+        kept += [p + here / (here - there) * (q - p)] if (here <= 0) != (there <= 0) else []
+    return kept
+
+
+def _line(ax: Any, box: list[Point], plane: HalfPlane, text: str = "", **style: Any) -> Any:
+    """Draw the border of a half-plane across the box, with a text at its upper end."""
+    ends = [p for p in _clipped(box, plane) if not any(p is corner for corner in box)]
+    line = ax.plot([p[0] for p in ends], [p[1] for p in ends], **style)[0]
+    if text and len(ends) == 2:
+        low, high = sorted(ends, key=lambda p: (round(p[1], 9), p[0]))
+        blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+        place = high + (0.04 + 0.055 * (len(ax.texts) % 3)) * (low - high)
+        ax.text(*place, text, color=style["color"], size=10, ha="center", va="center", bbox=blank)
+    return line
+
+
+def _lattice(ax: Any, problem: Problem, low: Point, high: Point) -> list[tuple[Any, str]]:
+    if not all(problem.integer) or np.prod(high - low + 1) > MOST_LATTICE_POINTS:
+        return []
+    grid = list(product(*(range(ceil(a), floor(b) + 1) for a, b in zip(low, high))))
+    feasible = [p for p in grid if problem.violation(p) is None]
+    ax.plot([p[0] for p in grid], [p[1] for p in grid], ".", color=drawing.GREY, markersize=3)
+    dots = ax.plot([p[0] for p in feasible], [p[1] for p in feasible], "o", color=drawing.INK, markersize=4.5)
+    return [(dots[0], "integer points")] * bool(feasible)
+
+
+def _path(steps: Sequence[Step]) -> list[tuple[Point, Point]]:
+    """Return the moves of the simplex method, up to the first branch."""
+    moves = []
+    for step in steps:
+        if isinstance(step, Branched):
+            break
+        if isinstance(step, Pivoted) and len(step.before.x) == 2 and step.before.x != step.after.x:
+            moves.append((step.before.x.floats(), step.after.x.floats()))
+    return moves[:40]
+
+
+def _draw(
+    problem: Problem, planes: list[HalfPlane], steps: Sequence[Step], x: Vector | None, mark: str, ax: Any
+) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    moves = _path(steps)
+    low, high = _window(planes, [p for move in moves for p in move] + ([] if x is None else [x.floats()]))
+    region = box = [low, np.array([high[0], low[1]]), high, np.array([low[0], high[1]])]
+    for plane in planes:
+        region = _clipped(region, plane)
+        _line(ax, box, plane, color=drawing.GREY, linewidth=0.9)
+    entries = []
+    if region:
+        entries.append(
+            (ax.fill(*zip(*region), facecolor=drawing.PALE, edgecolor=drawing.INK)[0], "LP region")
+        )
+    else:
+        ax.set_title("The region is empty")
+    entries += _lattice(ax, problem, low, high)
+    cuts = [step for step in steps if isinstance(step, CutAdded)]
+    for cut in cuts[:MOST_CUTS]:
+        plane = HalfPlane(cut.coefficients.floats(), to_float(cut.side))
+        line = _line(ax, box, plane, drawing.label(name(cut.name)), color=drawing.RED, linestyle="--")
+        entries += [(line, "cuts" if len(cuts) <= MOST_CUTS else f"the first {MOST_CUTS} cuts")] * (
+            cut is cuts[0]
+        )
+    for k, (start, end) in enumerate(moves):
+        arrow = {"arrowstyle": "-|>", "color": drawing.BLUE, "linewidth": 2.2, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", end, start, arrowprops=arrow | {"mutation_scale": 16})
+        entries += [(ax.plot([], [], color=drawing.BLUE, linewidth=2.2)[0], "simplex path")] * (k == 0)
+    if x is not None:
+        if problem.cost.support():
+            level = HalfPlane(problem.cost.floats(), to_float(problem.cost.dot(x)))
+            entries.append(
+                (_line(ax, box, level, color=drawing.INK, linestyle=":"), "objective's level line")
+            )
+        star = ax.plot(*x.floats(), "*", color="gold", markeredgecolor=drawing.INK, markersize=17, zorder=5)
+        entries.append((star[0], f"{mark} {drawing.label(vector(x), 30)}"))
+    labels = [drawing.label(name(variable)) for variable in problem.variable_names]
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=labels[0], ylabel=labels[1])
+    for axis, integer in zip((ax.xaxis, ax.yaxis), problem.integer):
+        axis.set_major_locator(MaxNLocator(integer=integer, steps=[1, 2, 5, 10]))
+    drawing.legend(ax, entries)

@@ -1,0 +1,181 @@
+"""Pivots, tableaux and solved LPs, in the notation of Ehrgott and Tind (2007), Section 2.
+
+y       the duals of the rows, or a Farkas ray
+u_F     the dual of the cut F
+w, v    the duals of a variable's lower and upper bound
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+from cgref.exact import Vector
+from cgref.model.steps.cuts import CutAdded
+from cgref.model.steps.simplex import CycleDetected, LPSolved, Pivoted, Snapshot
+from cgref.simplex import Tableau
+from cgref.views import programs
+from cgref.views.document import Block, Blocks, Fold, Paragraph, Pause, paragraph
+from cgref.views.inline import Text, counted, joined, math, name, say, vector
+from cgref.views.story import Story, describes, narrates
+from cgref.views.topics.results import Stated
+
+_PHASES = {"one": "phase one", "two": "primal simplex", "dual": "dual simplex"}
+_MOST_FOLDED = 12  # pivots of one LP
+_MOST_STEPPED = 80  # pivots of a run; more are folded even where the reader steps
+
+
+@dataclass
+class _Solving:
+    """The pivots of the LP that is being solved."""
+
+    pivots: int = 0
+    folded: list[Block] = field(default_factory=list)
+    shown: bool | None = None
+
+
+def _shows_pivots(story: Story) -> bool:
+    solving = story.memory(_Solving)
+    if solving.shown is None:
+        alone = all(isinstance(step, (Pivoted, CycleDetected)) for step in story.steps[:-1])
+        few = story.stepping and sum(isinstance(step, Pivoted) for step in story.steps) <= _MOST_STEPPED
+        solving.shown = alone or few if story.pivots is None else story.pivots
+    return solving.shown
+
+
+def _statement(step: LPSolved, story: Story) -> Blocks:
+    """Yield the LP, unless it was just shown or is too large to repeat at every step."""
+    stated, problem = story.memory(Stated), step.problem.relaxed()
+    if stated.problem != problem and problem.shape[1] and programs.fits(problem):
+        yield paragraph("The LP is")
+        yield from programs.program(problem)
+    stated.problem = problem
+
+
+@narrates(Pivoted)
+def _pivoted(step: Pivoted, story: Story) -> Blocks:
+    solving = story.memory(_Solving)
+    solving.pivots += 1
+    if not _shows_pivots(story):
+        if story.pivots is None and solving.pivots <= _MOST_FOLDED:
+            solving.folded += _pivot(step, solving.pivots, story.form)
+        return
+    if solving.pivots == 1:
+        # The engine records an LP when it is solved, and the reader wants it before the pivots.
+        run = list(takewhile(lambda later: isinstance(later, (Pivoted, CycleDetected)), story.after()))
+        following = story.steps[story.position + len(run) + 1 :][:1]
+        if following and isinstance(following[0], LPSolved):
+            yield from _introduction(following[0], story)
+    yield Pause()
+    yield from _pivot(step, solving.pivots, story.form)
+    if story.position == len(story.steps) - 1:
+        yield from (Pause(), paragraph("This gives"), *programs.tableau(step.after, story.form))
+
+
+def _introduction(step: LPSolved, story: Story) -> Blocks:
+    if blocks := list(_statement(step, story)):
+        yield from (Pause(), *blocks)
+
+
+def _pivot(step: Pivoted, count: int, form: str) -> Blocks:
+    names = step.before.names
+    where = f"{_PHASES[step.phase]}, {'by hand' if step.rule == 'by hand' else f'rule: {step.rule}'}"
+    yield paragraph("**Pivot {}** ({}).", count, where)
+    yield from programs.tableau(step.before, form, (step.entering, step.leaving))
+    ratios = joined((say("{} for {}", ratio, name(names[v])) for v, ratio in step.ratios), most=12)
+    text = say("The ratios are {}. " if len(step.ratios) > 1 else "The only ratio is {}. ", ratios)
+    stalled = " The pivot is degenerate: the objective does not move." * step.degenerate
+    yield Paragraph(text + _reason(step) + say(stalled))
+
+
+def _reason(step: Pivoted) -> Text:
+    """Return the engine's sentence, with the two variables typeset and a long ratio shortened."""
+    typeset = {step.before.names[v]: name(step.before.names[v]) for v in (step.entering, step.leaving)}
+    if step.ratios:
+        least = min(ratio for _, ratio in step.ratios)
+        typeset = {str(least): math("{}", least)} | typeset
+    words = ((word.rstrip(".,:"), word) for word in step.reason.split(" "))
+    return joined((say("{}{}", typeset.get(core, core), word[len(core) :]) for core, word in words), " ")
+
+
+@narrates(CycleDetected)
+def _cycle(step: CycleDetected, story: Story) -> Blocks:
+    yield paragraph(
+        "**A cycle.** After {} the rule `{}` is back at the basis {}. Bland's rule, which cannot cycle, takes over "
+        "until the objective moves.",
+        counted(step.length, "pivot"), step.rule, vector(step.basic),
+    )  # fmt: skip
+
+
+@narrates(LPSolved)
+def _solved(step: LPSolved, story: Story) -> Blocks:
+    solving = story.memory(_Solving)
+    pivots, folded, solving.pivots, solving.folded = solving.pivots, solving.folded, 0, []
+    yield Pause()
+    yield from _statement(step, story)
+    if step.tableau and _shows_pivots(story):
+        yield paragraph("The last tableau is" if pivots else "No pivot is needed:")
+        yield from programs.tableau(step.tableau, story.form)
+    elif folded:
+        last = programs.tableau(step.tableau, story.form) if step.tableau else ()
+        cut = f" (the first {_MOST_FOLDED})" * (pivots > _MOST_FOLDED)
+        yield Fold(
+            say("{}{}", counted(pivots, "pivot"), cut), [*folded, paragraph("The last tableau is"), *last]
+        )
+    yield Paragraph(_outcome(step, story))
+
+
+def _outcome(step: LPSolved, story: Story) -> Text:
+    names = step.problem.variable_names
+    if step.x is not None and step.ray is not None:
+        template = "The LP is unbounded: from {} the objective improves for ever in the direction {}."
+        return say(template, programs.point(names, step.x), step.ray)
+    chosen = " (chosen by the given rule, and verified)" * step.chosen
+    if step.x is not None and step.duals is not None:
+        text = say("Its optimum is {}, with the value {}.", programs.point(names, step.x), step.objective)
+        return text + (
+            say(" The duals are {}{}.", _duals(step, step.duals, story), chosen) if step.duals else Text()
+        )
+    if step.farkas is None or not step.farkas.support():
+        return say("The LP is infeasible: a lower bound lies above its upper bound.")
+    return say(
+        "The LP is infeasible. By Farkas' lemma, the multipliers {}{} add its constraints up to a contradiction.",
+        _duals(step, step.farkas, story), chosen,
+    )  # fmt: skip
+
+
+def _duals(step: LPSolved, y: Vector, story: Story) -> Text:
+    """Return the duals of the rows, of the cuts, and of the bounds other than x >= 0."""
+    problem = step.problem
+    cuts = {earlier.name for earlier in story.before() if isinstance(earlier, CutAdded)}
+    symbols = [
+        math("u_{}", row) if row in cuts else math("y_{}", i + 1) for i, row in enumerate(problem.row_names)
+    ]
+    named = cuts.intersection(problem.row_names) and len(y) <= 8
+    parts = [math("{} = {}", vector(symbols) if named else math("y"), y)]
+    sign = 1 if step.farkas is not None else problem.sign
+    for j, rate in (step.reduced_costs or Vector.zeros(0)).nonzeros().items():
+        if sign * rate < 0 or problem.lower[j] != 0:
+            label = name(problem.variable_names[j])
+            index = Text(label[1].inner) if len(label) == 2 and label[0].text == "x" else label
+            parts.append(math("v_{} = {}" if sign * rate < 0 else "w_{} = {}", index, abs(rate)))
+    return joined(parts, " and " if len(parts) == 2 else ", ", most=8)
+
+
+@describes(Snapshot)
+def _snapshot(snapshot: Snapshot, story: Story) -> Blocks:
+    return programs.tableau(snapshot, story.form)
+
+
+@describes(Tableau)
+def _tableau(tableau: Tableau, story: Story) -> Blocks:
+    yield from programs.tableau(tableau.snapshot(), story.form)
+    if tableau.status:
+        yield paragraph("This tableau shows that the LP is **{}**.", tableau.status)
+    else:
+        verb, legal = (
+            ("leave", tableau.leaving()) if tableau.phase == "dual" else ("enter", tableau.entering())
+        )
+        yield paragraph(
+            "Next: {}. May {}: {}.", _PHASES[tableau.phase], verb, joined(map(name, legal), most=12)
+        )
