@@ -7,7 +7,7 @@ from typing import Any
 
 from cgref.checker.audit import Audit, Rejected, field, quoted, require
 from cgref.checker.extension import Extension, least_denominator
-from cgref.checker.families import Pricing, open_conditions
+from cgref.checker.family import Pricing, open_conditions
 from cgref.checker.numbers import ZERO, Linear, Number, combine, ratio, shown
 from cgref.checker.problem import ONE, Class, Problem, Rounded
 from cgref.checker.tree import Bound, Walk

@@ -1,0 +1,160 @@
+"""The pricing problem of one column set, and the search that every family inherits."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cgref.checker.audit import Audit, Rejected, require
+from cgref.checker.numbers import Linear, Number, ceil, combine, floor
+from cgref.checker.problem import ONE, Bounds, Class, Problem
+
+Condition = tuple[int, bool, int]  # A coordinate, whether the bound is an upper one, and the bound.
+
+
+def open_conditions(members: Class, lower: Bounds, upper: Bounds) -> list[Condition] | None:
+    """Return the bounds of a class that a box leaves undecided, or None if the box misses the class."""
+    if any(upper[k] is not None and upper[k] < v for k, v in members.lower):
+        return None
+    if any(lower[k] is not None and lower[k] > v for k, v in members.upper):
+        return None
+    above = [(k, False, v) for k, v in members.lower if lower[k] is None or lower[k] < v]
+    return above + [(k, True, v) for k, v in members.upper if upper[k] is None or upper[k] > v]
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The reduced cost of the members of one set: `affine` in (z, t) and `ONE`, plus the charges of classes.
+
+    `roundings` has for each t its alpha, and the most by which t = ceil(alpha) can exceed it.
+    """
+
+    points: Problem
+    affine: Linear
+    roundings: list[tuple[Linear, Number]]
+    charges: list[tuple[Class, Number]]
+    forbidden: list[Class]
+    generated: set[Any]
+
+    def reduced_cost(self, z: Linear) -> Number:
+        """Return the reduced cost of a member."""
+        point = Linear({**z.terms, ONE: z.over}, z.over)
+        for t, (alpha, _) in enumerate(self.roundings, len(self.points.names)):
+            point = Linear({**point.terms, t: ceil(alpha.dot(point)) * z.over}, z.over)
+        return sum((amount for members, amount in self.charges if members.holds(z)), self.affine.dot(point))
+
+    def prices_out(self, z: Linear) -> bool:
+        """Return whether a member is outside the proof, is not forbidden and has a negative reduced cost."""
+        if self.reduced_cost(z) >= 0 or z.key() in self.generated:
+            return False
+        return not any(members.holds(z) for members in self.forbidden)
+
+    def least_charges(self, lower: Bounds, upper: Bounds) -> Number:
+        """Return a lower bound on the sum of the charges within a box."""
+        states = ((open_conditions(members, lower, upper), amount) for members, amount in self.charges)
+        return sum(amount for left, amount in states if left is not None and (amount < 0 or not left))
+
+    def minorant(self, audit: Audit) -> Linear:
+        """Return a form in z alone that is nowhere above `affine`."""
+        form = self.affine
+        for t, (alpha, slack) in reversed(list(enumerate(self.roundings, len(self.points.names)))):
+            a = form[t]
+            parts = [alpha, Linear({t: 1}), Linear({ONE: 1})]
+            form = combine(Linear.of({0: a, 1: -a, 2: min(a, 0) * slack}), parts, audit, form)
+        return form
+
+
+class Family:
+    """The members of one column set. Each is feasible for `points`, which the checker tests itself."""
+
+    def __init__(self, points: Problem, data: dict[str, Any], audit: Audit) -> None:
+        self.points, self.data, self.audit = points, data, audit
+
+    def violation(self, z: list[Any]) -> str | None:
+        """Return why a feasible point of `points` is no member, or None if it is one."""
+        return None
+
+    def below(
+        self, weights: list[int], goal: Number, lower: Bounds, upper: Bounds
+    ) -> Sequence[Number] | None:
+        """Return any member z within the bounds with weights . z < goal, or None if there is none.
+
+        The bounds do not cross, and lie within those of `points`. Count the work with `self.audit.spend`.
+        """
+        raise Rejected("the family has no routine of its own, so the proof must nest a tree")
+
+    def violation_at(self, z: Linear) -> str | None:
+        """Return `violation` for a sparse point."""
+        self.audit.spend(len(self.points.names))
+        return self.violation([z[k] for k in range(len(self.points.names))])
+
+    def name_of(self, z: Linear) -> str | None:
+        """Return what a message calls a member, if not by its coordinates."""
+        return None
+
+    def identity(self) -> Hashable:
+        """Return something that two sets with the same `points` share only if they have the same members."""
+        return type(self).__module__, json.dumps(self.data, sort_keys=True)
+
+    def search(self, pricing: Pricing, lower: Bounds, upper: Bounds) -> Linear | None:
+        """Return a member within the bounds that prices out, or None if there is none.
+
+        `below` is asked as if every undecided class went the cheaper way. Where its answer does not
+        price out after all, the box is split so that the same mistake cannot be made again.
+        """
+        form = pricing.minorant(self.audit)
+        weights = [form.terms.get(k, 0) for k in range(len(lower))]
+        boxes = [(lower, upper)]
+        while boxes:
+            box = lower, upper = boxes.pop()
+            self.audit.spend(5 * len(lower) + 30 * (len(pricing.charges) + len(pricing.forbidden)))
+            if any(low is not None and high is not None and low > high for low, high in zip(*box)):
+                continue
+            states = (open_conditions(members, *box) for members in pricing.forbidden)
+            if (
+                near := next((left for left in states if left is not None and len(left) <= 1), None)
+            ) is not None:
+                boxes += _parts(near, *box)[:-1]
+                continue
+            goal = -(form[ONE] + pricing.least_charges(*box)) * form.over
+            if (found := self.below(weights, goal, list(lower), list(upper))) is None:
+                continue
+            if pricing.prices_out(z := Linear.of(dict(enumerate(found)))):
+                return z
+            boxes += self._divided(pricing, z, *box)
+        return None
+
+    def _divided(
+        self, pricing: Pricing, z: Linear, lower: Bounds, upper: Bounds
+    ) -> list[tuple[Bounds, Bounds]]:
+        """Return smaller boxes that cover a box, in which z looked cheaper than it is, except perhaps z."""
+        for members in _misjudged(pricing, z):
+            if left := open_conditions(members, lower, upper):
+                return _parts(left, lower, upper)
+        loose = [k for k, (low, high) in enumerate(zip(lower, upper)) if low is None or low != high]
+        require(
+            all(self.points.integer[k] for k in loose), "a continuous coordinate keeps the search from ending"
+        )
+        corner = tuple(sorted(((k, floor(z[k])) for k in loose), key=lambda pair: not pair[1]))
+        self.audit.spend(len(loose) * len(lower))
+        return _parts(open_conditions(Class(corner, corner), lower, upper) or [], lower, upper)[:-1]
+
+
+def _misjudged(pricing: Pricing, z: Linear) -> Iterator[Class]:
+    yield from (members for members in pricing.forbidden if members.holds(z))
+    yield from (members for members, amount in pricing.charges if members.holds(z) == (amount > 0))
+
+
+def _parts(conditions: list[Condition], lower: Bounds, upper: Bounds) -> list[tuple[Bounds, Bounds]]:
+    """Divide a box by which of the conditions is the first to fail. In the last part all hold."""
+    parts, lower, upper = [], list(lower), list(upper)
+    for k, is_upper, value in conditions:
+        low, high = list(lower), list(upper)
+        if is_upper:
+            low[k], upper[k] = value + 1 if lower[k] is None else max(lower[k], value + 1), value
+        else:
+            high[k], lower[k] = value - 1, value
+        parts.append((low, high))
+    return [*parts, (lower, upper)]
