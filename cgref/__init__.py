@@ -18,6 +18,7 @@ _HOMES = {
     "cgref.model": ("Certificate", "Column", "Problem", "Result", "Row", "Run"),
     "cgref.model.objectives": ("MultiProblem", "Objective"),
     "cgref.multiobjective": ("Front", "front"),
+    "cgref.simplex": ("dual_problem", "sensitivity"),
     "cgref.views": ("plot", "render", "report"),
 }
 
@@ -44,6 +45,8 @@ if TYPE_CHECKING:
     from cgref.model.objectives import Objective as Objective
     from cgref.multiobjective import Front as Front
     from cgref.multiobjective import front as front
+    from cgref.simplex import dual_problem as dual_problem
+    from cgref.simplex import sensitivity as sensitivity
     from cgref.views import plot as plot
     from cgref.views import render as render
     from cgref.views import report as report

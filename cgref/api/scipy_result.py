@@ -23,7 +23,7 @@ _MESSAGES = {
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Constraints:
     """For one group of constraints, the room left in each, and the change of the optimum per unit of its side.
 
     There are residuals if there is a point, and marginals at the optimum of an LP.
@@ -66,22 +66,22 @@ class LinprogResult(Result):
         return self.eqlin.residual
 
     @cached_property
-    def ineqlin(self) -> Sensitivity:
+    def ineqlin(self) -> Constraints:
         """The rows of A_ub, whose marginals are at most 0."""
         return self._rows(slice(self.inequalities))
 
     @cached_property
-    def eqlin(self) -> Sensitivity:
+    def eqlin(self) -> Constraints:
         """The rows of A_eq."""
         return self._rows(slice(self.inequalities, None))
 
     @cached_property
-    def lower(self) -> Sensitivity:
+    def lower(self) -> Constraints:
         """The lower bounds: x - lower, and the positive reduced costs."""
         return self._bounds(self.problem.lower, 1)
 
     @cached_property
-    def upper(self) -> Sensitivity:
+    def upper(self) -> Constraints:
         """The upper bounds: upper - x, and the negative reduced costs."""
         return self._bounds(self.problem.upper, -1)
 
@@ -106,12 +106,12 @@ class LinprogResult(Result):
     def __getitem__(self, name: str) -> Any:
         return _attribute(self, name)
 
-    def _rows(self, part: slice) -> Sensitivity:
+    def _rows(self, part: slice) -> Constraints:
         problem, x = self.problem, self.x
         residual = None if x is None else Vector.of(problem.row_upper[part]) - problem.matrix.times(x)[part]
-        return Sensitivity(residual, None if self.duals is None else self.duals[part])
+        return Constraints(residual, None if self.duals is None else self.duals[part])
 
-    def _bounds(self, bounds: Sequence[Any], sign: int) -> Sensitivity:
+    def _bounds(self, bounds: Sequence[Any], sign: int) -> Constraints:
         from sympy import oo
 
         residual: Sequence[Any] | None = None
@@ -119,9 +119,9 @@ class LinprogResult(Result):
             room = (self.x - Vector.of([0 if bound is None else bound for bound in bounds])) * sign
             residual = tuple(oo if bound is None else value for bound, value in zip(bounds, room))
         if (costs := self.reduced_costs) is None:
-            return Sensitivity(residual, None)
+            return Constraints(residual, None)
         part = np.where(costs.numerators * sign > 0, costs.numerators, 0)
-        return Sensitivity(residual, Vector(part, costs.denominator))
+        return Constraints(residual, Vector(part, costs.denominator))
 
 
 def _attribute(owner: object, name: str) -> Any:

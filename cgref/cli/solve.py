@@ -26,9 +26,12 @@ def main(args: argparse.Namespace) -> int:
     _check_options(kind, args)
     run = console.start(args)
     instance = kind.read(args)
+    wants_vipr = (args.certificate or "").lower().endswith((".vipr", ".vipr.gz"))
+    if wants_vipr and kind.problem(instance, args).column_sets:
+        raise misuse(f"VIPR cannot describe the generated columns of {kinds.title(kind)}; save a .json file")
     with run.interruptible():
         result = kind.solve(instance, args, run)
-    return console.finish(result, args, kind.extra(result) if hasattr(kind, "extra") else None)
+    return console.finish(result, args)
 
 
 def _check_options(kind: ModuleType, args: argparse.Namespace) -> None:

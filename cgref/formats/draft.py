@@ -40,9 +40,12 @@ def negated(a: Pair) -> Pair:
 
 def added(a: Pair, b: Pair) -> Pair:
     """Return a + b, for a finite b."""
-    p, q = a[0] * b[1] + b[0] * a[1], a[1] * b[1]
-    common = gcd(p, q)
-    return p // common, q // common
+    if not a[1]:
+        return a
+    shared = gcd(a[1], b[1])  # Only a factor of this can cancel, which keeps a long sum cheap.
+    p = a[0] * (b[1] // shared) + b[0] * (a[1] // shared)
+    common = gcd(p, shared)
+    return p // common, a[1] // shared * (b[1] // common)
 
 
 class Numbers(dict[str, Pair]):
@@ -54,7 +57,7 @@ class Numbers(dict[str, Pair]):
     def __missing__(self, word: str) -> Pair:
         whole, _, decimals = word.partition(".")
         digits = whole.removeprefix("-") + decimals
-        if len(digits) < 20 and digits.isdigit() and digits.isascii():
+        if len(digits) < 40 and digits.isdigit() and digits.isascii():
             p, q = int(whole + decimals), 10 ** len(decimals)
             common = gcd(p, q)
             pair = p // common, q // common

@@ -19,7 +19,7 @@ from cgref.formats.draft import (
     check_sides,
     negated,
 )
-from cgref.formats.lp_tokens import Section, Token, split_sections
+from cgref.formats.lp_tokens import END, Section, Token, split_sections
 from cgref.formats.text import Source, quoted
 from cgref.model import Problem
 
@@ -55,23 +55,24 @@ class _Reader:
         self.informal = informal  # Text with no End, which someone has typed.
         self.cost: Terms = {}
         self.constant = ZERO
-        self.rows: list[tuple[Token | None, Constraint]] = []
+        self.rows: list[tuple[str, int, Constraint]] = []  # Each with its label, if any, and its line.
         self.binary: set[int] = set()
-        self.capped: dict[int, Token] = {}
+        self.capped: dict[int, tuple[str, int]] = {}  # The name and line of each upper bound.
         self.tokens: list[Token] = []
+        self.lines: list[int] = []
         self.at = 0
-        self.token = Token("end", "", 1)
+        self.token = END
 
     def read(self, sections: list[Section]) -> None:
         for k, section in enumerate(sections):
-            self.tokens, self.at, self.token = section.tokens, 0, section.tokens[0]
+            self.tokens, self.lines, self.at, self.token = section.tokens, section.lines, 0, section.tokens[0]
             self.draft.line = section.line
             if k == 0:
                 self.read_objective()
             elif section.kind in ("minimize", "maximize"):
                 raise InputError("a second objective; several objectives go in a .mop file")
             elif section.kind == "end" and (self.token.kind != "end" or section is not sections[-1]):
-                self.draft.line = self.token.line if self.token.kind != "end" else sections[k + 1].line
+                self.draft.line = self.lines[self.at] if self.token.kind != "end" else sections[k + 1].line
                 raise InputError(f"there is text after the End of line {section.line}")
             while self.token.kind != "end":
                 if section.kind == "rows":
@@ -85,13 +86,13 @@ class _Reader:
         self.finish_bounds()
 
     def take(self) -> Token:
-        token = self.token
+        token, self.draft.line = self.token, self.lines[self.at]
         self.at += 1
-        self.token, self.draft.line = self.tokens[self.at], token.line
+        self.token = self.tokens[self.at]
         return token
 
     def expected(self, what: str, hint: str = "") -> InputError:
-        self.draft.line = self.token.line
+        self.draft.line = self.lines[self.at]
         found = quoted(self.token.text) if self.token.text else "the end of the section"
         return InputError(f"expected {what}, found {found}{hint}")
 
@@ -129,10 +130,7 @@ class _Reader:
         k = self._past_signs(k + 2)
         if not _is_side(self.tokens[k]):
             return True
-        return self.tokens[k + 1].line == self.tokens[k].line and self.tokens[k + 1].kind not in (
-            "label",
-            "end",
-        )
+        return self.lines[k + 1] == self.lines[k] and self.tokens[k + 1].kind not in ("label", "end")
 
     def _past_signs(self, k: int) -> int:
         while self.tokens[k].kind == "sign":
@@ -169,7 +167,7 @@ class _Reader:
         if _FORMULA.search(word) and self.informal:
             raise self.expected("a variable", "; multiply out, write terms as in 1/3 x, and leave out commas")
         if word[-1] in ",;" and word[:-1] in self.draft.variables:
-            self.draft.line = self.token.line
+            self.draft.line = self.lines[self.at]
             self.draft.warn("{} is a variable of its own, because that mark is part of the name", word)
 
     def read_objective(self) -> None:
@@ -180,7 +178,8 @@ class _Reader:
             raise self.expected("+, - or a line that starts with Subject To")
 
     def read_row(self) -> None:
-        label = self.take() if self.token.kind == "label" else None
+        line = self.lines[self.at]
+        label = self.take().text if self.token.kind == "label" else ""
         sides = []
         if self.starts_with_side():
             value = self.side()
@@ -191,17 +190,17 @@ class _Reader:
             self.refuse_more_on_the_right()
         lower, upper = _interval([(operator, added(value, negated(constant))) for operator, value in sides])
         row = Constraint(terms, lower or BELOW, upper or ABOVE)
-        check_sides(row.lower, row.upper, label.text if label else "the row")
-        self.rows.append((label, row))
+        check_sides(row.lower, row.upper, label or "the row")
+        self.rows.append((label, line, row))
 
     def refuse_more_on_the_right(self) -> None:
         """What follows on the line must be a further row, or else `x <= 2 y` would read as `x <= 2`."""
         k, line = self.at, self.draft.line
-        while self.tokens[k].line == line and self.tokens[k].kind not in ("operator", "label", "end"):
+        while self.lines[k] == line and self.tokens[k].kind not in ("operator", "label", "end"):
             k += 1
-        if k > self.at and not (self.tokens[k].line == line and self.tokens[k].kind == "operator"):
+        if k > self.at and not (self.lines[k] == line and self.tokens[k].kind == "operator"):
             raise self.expected("one number on the right", "; variables belong on the left")
-        if self.token.kind == "operator" and self.token.line == line:
+        if self.token.kind == "operator" and self.lines[self.at] == line:
             raise self.expected("the end of the row")
 
     def read_bound(self) -> None:
@@ -209,7 +208,7 @@ class _Reader:
         if self.token.kind in ("sign", "number") or self.starts_with_side():
             value = self.side()
             sides.append((_MIRRORED[self.operator()], value))
-        name = self.token
+        name = self.token.text
         j = self.variable()
         if not sides and self.token.kind == "name" and self.token.text.lower() == "free":
             self.take()
@@ -218,29 +217,27 @@ class _Reader:
             sides.append((self.operator(), self.side()))
             self.refuse_more_on_a_bound()
         elif not sides:
-            raise self.expected(
-                f"<=, >=, = or free after {quoted(name.text)}", "; a bound is on one variable"
-            )
+            raise self.expected(f"<=, >=, = or free after {quoted(name)}", "; a bound is on one variable")
         lower, upper = _interval(sides)
-        check_sides(lower or ZERO, upper or ZERO, name.text)
+        check_sides(lower or ZERO, upper or ZERO, name)
         if lower is not None:
             self.draft.lower[j] = lower
         if upper is not None:
-            self.draft.upper[j], self.capped[j] = upper, name
+            self.draft.upper[j], self.capped[j] = upper, (name, self.draft.line)
 
     def refuse_more_on_a_bound(self) -> None:
         if not (self.token.kind == "name" and self.tokens[self.at + 1].text.lower() == "free"):
             self.refuse_more_on_the_right()
 
     def name_rows(self) -> None:
-        taken = {label.text for label, _ in self.rows if label}
-        for position, (label, row) in enumerate(self.rows, 1):
-            name = label.text if label else f"r{position}"
+        taken = {label for label, _, _ in self.rows}
+        for position, (label, line, row) in enumerate(self.rows, 1):
+            name = label or f"r{position}"
             if label and name in self.draft.rows:
-                self.draft.line = label.line
+                self.draft.line = line
                 self.draft.warn("two rows are named {}; both are kept, and the second is renamed", name)
                 name = f"{name}_{position}"
-            while name in taken and not (label and name == label.text):
+            while name in taken and name != label:
                 name += "'"
             taken.add(name)
             self.draft.rows[name] = row
@@ -256,10 +253,10 @@ class _Reader:
 
     def finish_bounds(self) -> None:
         draft = self.draft
-        for j, name in self.capped.items():
+        for j, (name, line) in self.capped.items():
             if draft.upper[j][0] < 0 and j not in draft.lower:
-                draft.line = name.line
-                draft.warn("{} has a negative upper bound, but its lower bound is still 0", name.text)
+                draft.line = line
+                draft.warn("{} has a negative upper bound, but its lower bound is still 0", name)
         for j in self.binary:
             (p, _), (r, s) = draft.lower.get(j, ZERO), draft.upper.get(j, ABOVE)
             draft.lower[j] = draft.lower[j] if p > 0 else ZERO

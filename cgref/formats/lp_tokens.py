@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from cgref.exact import InputError
 from cgref.formats.text import Source, quoted
 
 _SYMBOLS = r"!\"\#$%&()/,;?@_`'{}|~"
@@ -13,7 +13,7 @@ NAME = rf"(?:[^\W\d]|[{_SYMBOLS}])[\w{_SYMBOLS}.\[\]]*"
 
 _TOKEN = re.compile(
     rf"(?P<number>[0-9]+/[0-9]+(?![0-9.])|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})(?P<label>\s*:(?!:))?"
+    rf"|(?P<name>{NAME})(?P<label>:(?!:))?"
     r"|(?P<other>->|<->|::|\*\*)"
     r"|(?P<sign>[+-])|(?P<operator><=|=<|>=|=>|==|[<>=≤≥])|(?P<times>\*)|(?P<stray>\S)"
 )
@@ -41,6 +41,8 @@ _UNSUPPORTED = {
     "sos": "special ordered sets (SOS)",
     "cuts": "user cuts",
     "piecewise": "piecewise linear objectives",
+}
+_SYMBOL_OF = {
     "[": "quadratic terms",
     "^": "quadratic terms",
     "**": "quadratic terms",
@@ -49,29 +51,34 @@ _UNSUPPORTED = {
     "::": "special ordered sets (SOS)",
 }
 _OPERATORS = {"=<": "<=", "<": "<=", "≤": "<=", "=>": ">=", ">": ">=", "≥": ">=", "==": "="}
-_NUMBERED = re.compile(r"\s*([0-9][\w.]*)\s*:(?!:)")
+_NUMBERED = re.compile(r"([0-9][\w.]*):(?!:)")
 
 
-class Token(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Token:
     """A "number", "name", "label", "sign", "operator" or "times"; or the "end" of a section."""
 
     kind: str
     text: str
-    line: int
+
+
+END = Token("end", "")
 
 
 @dataclass
 class Section:
-    """A section's kind, the line of its keyword, and its tokens, of which the last is "end"."""
+    """A section's kind, the line of its keyword, and its tokens with the line of each. The last is END."""
 
     kind: str
     line: int
     tokens: list[Token] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
 
 
 def split_sections(source: Source) -> list[Section]:
     """Return the sections. A keyword is a whole word, first on its line, with no colon after it."""
     sections: list[Section] = []
+    words = _Words()
     for number, line in enumerate(source.lines, 1):
         text = line.partition("\\")[0].replace("\u2212", "-")
         if not text.strip():
@@ -87,21 +94,36 @@ def split_sections(source: Source) -> list[Section]:
         section = sections[-1]
         if section.kind in _UNSUPPORTED and text.strip():
             raise source.error(f"{_UNSUPPORTED[section.kind]} are not supported", section.line)
-        section.tokens += _tokens(source, text, number)
+        try:
+            section.tokens += words.tokens(text)
+        except InputError as error:
+            raise source.error(error.cause, number) from None
+        section.lines += [number] * (len(section.tokens) - len(section.lines))
     for section in sections:
-        section.tokens.append(Token("end", "", section.tokens[-1].line if section.tokens else section.line))
+        section.tokens.append(END)
+        section.lines.append(section.lines[-1] if section.lines else section.line)
     return sections
 
 
-def _tokens(source: Source, text: str, line: int) -> list[Token]:
-    tokens = []
-    if label := _NUMBERED.match(text):  # Some writers number their rows.
-        tokens.append(Token("label", label[1], line))
-    for match in _TOKEN.finditer(text, label.end() if label else 0):
-        kind, word = str(match.lastgroup), match[0]
-        if kind in ("other", "stray"):
-            if word in _UNSUPPORTED:
-                raise source.error(f"{_UNSUPPORTED[word]} are not supported", line)
-            raise source.error(f"unexpected {word!r} in {quoted(text.strip())}", line)
-        tokens.append(Token(kind, match["name"] or _OPERATORS.get(word, word), line))
-    return tokens
+class _Words(dict[str, list[Token]]):
+    """The tokens in each stretch between blanks. Most recur, so each is split once."""
+
+    def __missing__(self, word: str) -> list[Token]:
+        pieces = []
+        for match in _TOKEN.finditer(word):
+            kind, text = str(match.lastgroup), match[0]
+            if text in _SYMBOL_OF:
+                raise InputError(f"{_SYMBOL_OF[text]} are not supported")
+            if kind == "stray":
+                raise InputError(f"unexpected {text!r} in {quoted(word)}")
+            pieces.append(Token(kind, match["name"] or _OPERATORS.get(text, text)))
+        self[word] = pieces
+        return pieces
+
+    def tokens(self, text: str) -> list[Token]:
+        first = []
+        if ":" in text:
+            text = " ".join(text.split()).replace(" :", ":")
+            if label := _NUMBERED.match(text):  # Some writers number their rows.
+                first, text = [Token("label", label[1])], text[label.end() :]
+        return first + [token for word in text.split() for token in self[word]]

@@ -78,7 +78,7 @@ def _rows(problem: Problem, spelling: Spelling) -> Iterator[str]:
 
 def _sum(terms: list[tuple[str, str]]) -> list[str]:
     """Return each pair of a number and a variable as a term with its sign."""
-    words = []
+    words: list[str] = []
     for number, name in terms:
         size = "" if name and number in ("1", "-1") else number.removeprefix("-")
         sign = "-" if number.startswith("-") else "+" if words else ""

@@ -103,8 +103,10 @@ def _ranges(problem: Problem, spelling: Spelling) -> Iterator[Fields]:
 
 
 def _bounds(problem: Problem, spelling: Spelling) -> Iterator[Fields]:
-    for name, *column in zip(problem.variable_names, problem.lower, problem.upper, problem.integer):
-        for kind, value in _bound_types(*column):
+    for name, lower, upper, integer in zip(
+        problem.variable_names, problem.lower, problem.upper, problem.integer
+    ):
+        for kind, value in _bound_types(lower, upper, integer):
             yield kind, "BND", name, "" if value is None else spelling.side(value, name)
 
 

@@ -53,7 +53,7 @@ def find_table(source: Source) -> Table:
     heads = {delimiter: records(source, delimiter, _HEAD) for delimiter in DELIMITERS}
     for delimiter, head in heads.items():
         for k, row in enumerate(head):
-            if _is_header(row):
+            if _is_header(row) and not any(map(_is_header, head[k + 1 : k + 2])):  # Or else it is a title.
                 return _under_header(source, records(source, delimiter)[k:], delimiter)
     delimiter = max(heads, key=lambda mark: sum(len(_numeric(row)) > 1 for row in heads[mark]))
     rows = [row for row in records(source, delimiter) if not is_comment(row)]
@@ -103,21 +103,28 @@ def _under_header(source: Source, rows: list[Record], delimiter: str) -> Table:
     body = [row for row in body if row.cells != header.cells and not is_comment(row)]
     if body and all(_UNIT.fullmatch(cell) for cell in body[0].cells):
         del body[0]
-    length, quantity = (_only(source, header, role) for role in ("length", "quantity"))
-    if length is None or quantity is None:
-        spare = [k for k in (_numeric(body[0]) if body else []) if k not in (length, quantity)]
-        if length != quantity and len(spare) == 1 and len(header.filled) == 2:
-            role = "length" if length is None else "quantity"
-            source.warn(f"the column {quoted(header[spare[0]])} is taken as the {role}", header.line)
-            length, quantity = (spare[0], quantity) if length is None else (length, spare[0])
-        elif length is None or set(spare) - set(_named(header, "label")):
-            role = "length" if length is None else "quantity"
-            names = quoted(", ".join(header[k] for k in header.filled))
-            raise source.error(f"cannot tell which of the columns {names} is the {role}; {_FIX}", header.line)
-    assert length is not None
+    length, quantity = _roles(source, header, _numeric(body[0]) if body else [])
     texts = [k for k in header.filled if body and body[0][k] and not split_unit(body[0][k])]
     label = next((k for k in _named(header, "label") + texts if k not in (length, quantity)), None)
     return Table(body, delimiter, length, quantity, label, header)
+
+
+def _roles(source: Source, header: Record, numeric: list[int]) -> tuple[int, int | None]:
+    """Return the columns of the length and the quantity, given those that hold numbers."""
+    length, quantity = (_only(source, header, role) for role in ("length", "quantity"))
+    if length is not None and quantity not in (None, length):
+        return length, quantity
+    role = "length" if length is None else "quantity"
+    spare = [k for k in numeric if k not in (length, quantity, *_named(header, "label"))]
+    if length != quantity and len(spare) == 1 and len(header.filled) == 2:
+        source.warn(f"the column {quoted(header[spare[0]])} is taken as the {role}", header.line)
+        return (spare[0], quantity) if length is None else (length, spare[0])
+    if length is None or spare:
+        names = quoted(", ".join(header[k] for k in header.filled))
+        raise source.error(f"cannot tell which of the columns {names} is the {role}; {_FIX}", header.line)
+    if len(numeric) > 1:
+        source.warn("no column is named as the quantity, so each row is one piece", header.line)
+    return length, None
 
 
 def _only(source: Source, header: Record, role: str) -> int | None:

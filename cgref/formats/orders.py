@@ -16,7 +16,7 @@ from cgref.formats.sheet import (
     split_unit,
     value_of,
 )
-from cgref.formats.text import FilePath, Source, open_text, quoted, suffix
+from cgref.formats.text import FilePath, Source, open_text, quoted, shortened, suffix
 from cgref.formats.tokens import Tokens
 
 _UNITS = {
@@ -55,8 +55,8 @@ def read_orders(path: FilePath, *, stock: Number | None = None) -> OrderList:
     for line, order in found:
         if order.quantity and order.length > length:
             piece = f"the piece {quoted(order.label)}" if order.label else "a piece"
-            cause = f"{piece} of length {readable(order.length)} is longer than the stock, {readable(length)}"
-            raise source.error(cause, line)
+            size, limit = shortened(readable(order.length)), shortened(readable(length))
+            raise source.error(f"{piece} of length {size} is longer than the stock, {limit}", line)
     orders = tuple(order for _, order in found if order.quantity)
     if not orders:
         raise source.error("there are no orders for any pieces", source.last_line)

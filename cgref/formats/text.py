@@ -119,8 +119,13 @@ def suffix(path: FilePath) -> str:
 
 
 def quoted(word: str) -> str:
-    """Return a piece of the user's text for a message, cut if it is long."""
-    return repr(word if len(word) <= 60 else word[:57] + "...")
+    """Return a piece of the user's text for a message, in quotation marks."""
+    return repr(shortened(word))
+
+
+def shortened(word: str) -> str:
+    """Return text for a message, cut if it is long."""
+    return word if len(word) <= 60 else word[:57] + "..."
 
 
 def _decoded(data: bytes) -> tuple[str, bool]:

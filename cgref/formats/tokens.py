@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cgref.exact import InputError, Number, Rational, rational, to_text
 from cgref.exact.numbers import parse_pair
-from cgref.formats.text import FilePath, Source, open_text, quoted
+from cgref.formats.text import FilePath, Source, open_text, quoted, shortened
 
 
 class Tokens:
@@ -81,7 +81,7 @@ class Tokens:
         word = self.word(what)
         value = rational(*self._pair(word, what))
         if positive and value.p <= 0:
-            raise self.error(f"{what} must be positive, not {_shown(word)}")
+            raise self.error(f"{what} must be positive, not {shortened(word)}")
         self._check_range(value, word, what, least, most)
         return value
 
@@ -104,10 +104,6 @@ class Tokens:
         self, value: Number, word: str, what: str, least: Number | None, most: Number | None
     ) -> None:
         if least is not None and value < least:
-            raise self.error(f"{what} must be at least {to_text(least)}, not {_shown(word)}")
+            raise self.error(f"{what} must be at least {to_text(least)}, not {shortened(word)}")
         if most is not None and value > most:
-            raise self.error(f"{what} must be at most {to_text(most)}, not {_shown(word)}")
-
-
-def _shown(number: str) -> str:
-    return quoted(number)[1:-1]
+            raise self.error(f"{what} must be at most {to_text(most)}, not {shortened(word)}")

@@ -56,6 +56,14 @@ def test_json_is_one_object_of_exact_text(run):
     }
 
 
+def test_ranges_are_those_within_which_the_basis_stays_optimal(run):
+    # The objective must lie in the cone of the two rows, (6, 4) and (1, 2), and their meeting point in x, y >= 0.
+    answer = json.loads(run("solve shop.lp --relax --ranges --json")[1])
+    assert (answer["cost_ranges"]["x"], answer["side_ranges"]["wood"]) == (["2", "6"], ["12", "36"])
+    assert answer["duals"] == {"wood": "3/4", "r2": "1/2"}
+    assert "36" in run("solve shop.lp --relax --ranges")[1]
+
+
 def test_text_has_the_exact_value_with_a_decimal_beside_it(run):
     status, out, _ = run("solve shop.lp --relax")
     assert status == 0 and "87/4" in out and "21.75" in out
@@ -131,7 +139,7 @@ def test_an_order_list_gives_a_plan_that_yields_the_orders(run, options, rolls):
         used = sum(Fraction(piece["length"]) * piece["count"] for piece in pattern["pieces"])
         assert used + Fraction(pattern["waste"]) == Fraction("7.6")
         for piece in pattern["pieces"]:
-            made[piece["label"]] += pattern["count"] * piece["count"]
+            made[piece["label"]] += pattern["rolls"] * piece["count"]
     assert (status, answer["objective"], made) == (0, rolls, {"Tür": 3, "sill": 2})
     assert run(f"check proof.json --problem {ORDERS} --kerf 0.2")[0] == (0 if "kerf" in options else 1)
 
@@ -164,6 +172,7 @@ def test_a_number_too_long_for_python_to_print_is_printed_saved_and_checked(run)
         ("solve shop.lp --stock 5", "it goes with --as cutting-stock"),
         ("solve shop.lp --method dive", "choose branch or cuts"),
         ("solve shop.lp --method cuts --relax", "--relax"),
+        ("solve shop.lp --ranges", "--relax"),
         ("solve shop.lp --jobs 2", "--jobs does not apply"),
         ("solve shop.lp --time-limit -1", "time limit"),
         ("solve shop.lp --certificate absent/proof.json", "cannot write"),

@@ -19,6 +19,7 @@ def pairs(orders):
     [
         "length,quantity\n1200.5,3\n80,12\n",
         "1200.5,3\n80,12",
+        "Quantities, lengths\nlength,qty\n1200.5,3\n80,12",
         "name,length,quantity\n-,[mm],pcs\na,1200.5,3\nb,80,12",
         "1200.5 3\n80   12",
         "1200,5;3\n80;12",
@@ -120,6 +121,16 @@ def test_a_bad_list_is_refused_with_the_cause_and_the_line(saved, content, messa
 def test_a_sheet_needs_a_proper_stock(saved, stock, message):
     with pytest.raises(InputError, match=message):
         read_orders(saved("5,1"), stock=stock)
+
+
+def test_a_column_of_identifiers_is_not_taken_for_the_quantity(saved):
+    with pytest.warns(InputWarning, match="each row is one piece"):
+        assert pairs(read_orders(saved("id,length\n7,5\n8,4"), stock=9)) == [(5, 1), (4, 1)]
+
+
+def test_a_huge_length_is_cut_short_in_the_message(saved):
+    with pytest.raises(InputError, match=r"9\.\.\. is longer than the stock, 100$"):
+        read_orders(saved("1\n100\n" + "9" * 5000))
 
 
 def test_both_layouts_of_bpplib_hold_the_same_instance(data):

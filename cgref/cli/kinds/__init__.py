@@ -11,11 +11,10 @@ The module cutting_stock.py is `--as cutting-stock`. It imports the solver insid
 
 It may also have:
 
-    extra(result)               further keys for --json, which may replace "solution"
     PARALLEL                    true if `solve` obeys `args.jobs`
     CHOSEN_BY                   the one of its flags that chooses it, in place of --as; None for the default
 
-A result prints itself through its topic in `cgref.views`.
+The text, the JSON keys and the pictures of a result come from its module in `cgref.views.topics`.
 """
 
 from __future__ import annotations

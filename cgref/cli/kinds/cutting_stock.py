@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cgref.cli.options import number
 
@@ -38,21 +38,3 @@ def solve(instance: CuttingStock, args: Namespace, run: Run) -> Result:
     if args.method == "dive":
         return solve_cutting_stock(instance, branch=None, engine=args.engine, run=run)
     return solve_cutting_stock(instance, engine=args.engine, run=run)
-
-
-def extra(result: Any) -> dict[str, Any]:
-    from cgref.exact import to_text
-
-    if not getattr(result, "plan", ()):
-        return {}
-    plan = [
-        {
-            "count": pattern.count,
-            "pieces": [
-                {"length": to_text(o.length), "label": o.label, "count": n} for o, n in pattern.pieces
-            ],
-            "waste": to_text(pattern.waste),
-        }
-        for pattern in result.plan
-    ]
-    return {"plan": plan, "waste": to_text(result.waste)}

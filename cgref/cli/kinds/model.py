@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from cgref.cli.options import number
+from cgref.cli.options import misuse, number
 
 if TYPE_CHECKING:
     from cgref.model import Problem, Result, Run
@@ -14,6 +14,7 @@ HELP = "a linear or mixed-integer program"
 CHOSEN_BY = None
 METHODS = ("branch", "cuts")
 OPTIONS = {
+    "--ranges": {"action": "store_true", "help": "add the ranges of an LP's costs and right sides"},
     "--format": {
         "choices": ("lp", "mps", "free-mps", "fixed-mps"),
         "help": "the format; by default the content decides",
@@ -42,5 +43,10 @@ def problem(instance: Problem, args: Namespace) -> Problem:
 
 def solve(instance: Problem, args: Namespace, run: Run) -> Result:
     from cgref import api
+    from cgref.simplex import sensitivity
 
+    if args.ranges:
+        if args.method or any(instance.integer) and not args.relax:
+            raise misuse("--ranges is for an LP: give no --method, and --relax if there are integers")
+        return sensitivity(instance, engine=args.engine, run=run)
     return api.solve(instance, method=args.method, engine=args.engine, relax=args.relax, run=run)
