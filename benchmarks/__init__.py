@@ -1,0 +1,1 @@
+"""cgref beside its peers: `python -m benchmarks --help`. Each module of `suites/` is one comparison."""

@@ -1,0 +1,179 @@
+"""Measure one solver on one instance, in a process of its own with one thread."""
+
+from __future__ import annotations
+
+import importlib
+import json
+import math
+import os
+import pickle
+import resource
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from benchmarks.suite import Answer, Instance, Job, Solver, load_suite
+from cgref.checker import check
+from cgref.exact import InputError, to_float, to_pair, to_text
+from cgref.model import Run, Stopped
+
+Record = dict[str, Any]
+UNFINISHED = ("limit", "feasible", "unknown", "error", "skipped")
+
+_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_START_UP = ("sympy", "cgref.formats.mps", "cgref.api.solving", "cgref.simplex.guided")
+
+
+@dataclass(frozen=True)
+class Task:
+    """One cell of a table."""
+
+    suite: str
+    instance: Instance
+    solver: str
+    limit: float
+
+
+def measure(task: Task) -> Record:
+    """Run the task in a new process and return its record. Any executor may call this."""
+    paths = os.pathsep.join(
+        [str(Path(__file__).parent.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    )
+    environment = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": paths}
+    with tempfile.TemporaryDirectory() as folder:
+        done = subprocess.run(
+            [sys.executable, "-m", "benchmarks.job", folder],
+            input=pickle.dumps((task.suite, task.instance, task.solver, task.limit)),
+            env=environment,
+            capture_output=True,
+        )
+        if (saved := Path(folder, "record.json")).exists():
+            return dict(json.loads(saved.read_text(encoding="utf-8")))
+    if done.returncode == -signal.SIGXCPU:
+        return {"status": "limit", "seconds": task.limit, "limit": task.limit}
+    print(done.stderr.decode(errors="replace")[-2000:], file=sys.stderr)
+    return {"status": "error", "limit": task.limit}
+
+
+def _cpu_seconds(own: bool = True) -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return own * time.process_time() + children.ru_utime + children.ru_stime
+
+
+def _peak_mebibytes() -> int:
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak >> (20 if sys.platform == "darwin" else 10)
+
+
+@contextmanager
+def _cpu_limit(run: Run, limit: float) -> Iterator[None]:
+    """Stop the run after `limit` CPU seconds. A solver that goes on is interrupted, and at last killed."""
+    grace, hard = max(1.0, limit / 4), resource.getrlimit(resource.RLIMIT_CPU)[1]
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(time.process_time() + limit + grace + 1), hard))
+    with run.interruptible():
+        signal.setitimer(signal.ITIMER_PROF, limit, grace)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+            resource.setrlimit(resource.RLIMIT_CPU, (hard, hard))
+
+
+def _answer(solver: Solver, instance: Instance, job: Job) -> Answer:
+    """Return the solver's answer, with its certificate saved as a file."""
+    try:
+        with _cpu_limit(job.run, job.limit):
+            answer = solver.solve(instance, job)
+    except (Stopped, KeyboardInterrupt):
+        return Answer("limit")
+    if not isinstance(answer, Answer):
+        counts = {key: answer.statistics[key] for key in ("nodes", "columns") if key in answer.statistics}
+        notes = counts or {key: answer.statistics[key] for key in ("pivots",) if key in answer.statistics}
+        answer = Answer(answer.status, answer.objective, answer.bound, answer.certificate, notes)
+    if not hasattr(answer.certificate, "save"):
+        return answer
+    answer.certificate.save(path := job.folder / "certificate.json")
+    return Answer(answer.status, answer.value, answer.bound, path, answer.notes)
+
+
+def _record(task: Task, folder: Path) -> Record:
+    suite = load_suite(task.suite)
+    solver = next(solver for solver in suite.solvers if solver.name == task.solver)
+    ours = solver.needs is None or solver is suite.solvers[0]
+    for module in (*(_START_UP if ours else ()), *([solver.needs] if solver.is_module else ())):
+        importlib.import_module(module)
+    instance = solver.prepare(task.instance, folder) if solver.prepare else task.instance
+    in_python = solver.needs is None or solver.is_module  # A program is not charged for the Python around it.
+    started = _cpu_seconds(in_python)
+    answer = _answer(solver, instance, Job(Run(), task.limit, folder))
+    record = {
+        "status": answer.status,
+        "seconds": _figure(_cpu_seconds(in_python) - started),
+        "limit": task.limit,
+        "start": _figure(started) if ours else None,
+        "memory": _peak_mebibytes() if in_python else None,
+        "value": _short(answer.value),
+        "bound": _short(answer.bound) if answer.status in UNFINISHED else None,
+        "agrees": agrees(answer, task.instance.expected),
+        "notes": dict(answer.notes) or None,
+    }
+    if answer.certificate is not None:
+        started = _cpu_seconds()
+        record |= {"verdict": check(answer.certificate).status, "check": _figure(_cpu_seconds() - started)}
+    return {key: value for key, value in record.items() if value is not None}
+
+
+def agrees(answer: Answer, expected: str | None) -> bool | None:
+    """Return whether an answer fits the published one, or None if there is nothing to compare."""
+    if expected is None:
+        return None
+    finished = answer.status not in UNFINISHED
+    try:
+        number = to_float(expected.lstrip("~"))
+    except InputError:
+        return expected in (answer.status, str(answer.value)) if finished else None
+    floating = isinstance(answer.value, float) or isinstance(answer.bound, float)
+    slack = (1e-6 * max(1.0, abs(number))) if floating else 1e-8 * abs(number)
+    if not finished:
+        if answer.value is None or answer.bound is None:
+            return None
+        low, high = sorted(
+            end if isinstance(end, float) else to_float(end) for end in (answer.value, answer.bound)
+        )
+        return low - slack <= number <= high + slack
+    if answer.value is None:
+        return False
+    if floating or expected.startswith("~"):
+        return abs((answer.value if floating else to_float(answer.value)) - number) <= slack
+    return to_pair(answer.value) == to_pair(expected)
+
+
+def _figure(seconds: float) -> float:
+    return float(f"{seconds:.4g}")
+
+
+def _short(value: Any) -> str | None:
+    """Return a value as text for a table: exact if that is short, and else ten digits after `~`."""
+    if value is None or isinstance(value, float):
+        return None if value is None else f"{value:.10g}"
+    try:
+        text = to_text(value)
+    except InputError:
+        return str(value)[:40]
+    return text if len(text) <= 16 else f"~{to_float(value):.10g}"
+
+
+if __name__ == "__main__":
+    place = Path(sys.argv[1])
+    found = _record(Task(*pickle.load(sys.stdin.buffer)), place)
+    (place / "record.json").write_text(json.dumps(found, default=str), encoding="utf-8")
