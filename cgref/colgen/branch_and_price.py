@@ -156,7 +156,7 @@ class BranchAndPrice:
             if self._is_conclusive(node, outcome):
                 solution = self.master.solution(outcome.iterate)
                 if (quantity := self._choose(solution)) is not None:
-                    self._look_for_solutions(node, outcome.iterate)
+                    self._look_for_solutions(node)
                     node.state = self.master.start()
                     return self._branch(quantity, solution)
             if exact:
@@ -263,14 +263,14 @@ class BranchAndPrice:
         if len(master.members) > 2 * room and not master.list_all:
             master.keep([*master.start().members, *master.members[-room:]])
 
-    def _look_for_solutions(self, node: Node, iterate: Iterate) -> None:
+    def _look_for_solutions(self, node: Node) -> None:
         """Run the heuristics at the root, and ever more rarely below it."""
         count = self.run.counts["nodes"]
         if count < self._next_search:
             return
         self._next_search = count + 10 + count // 2
         if self.options.diving:
-            heuristics.dive(self.generation, node, iterate, discrepancies=2 if node.parent is None else 0)
+            heuristics.dive(self.generation, node, discrepancies=2 if node.parent is None else 0)
         if self.options.restricted_master and not self.tree.prunes(node.bound):
             heuristics.solve_restricted_master(self.generation)
 

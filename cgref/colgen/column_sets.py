@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cgref.colgen.integer_pricing import integer_pricer
-from cgref.colgen.knapsack import fill_pattern, price_coarse_knapsack, price_knapsack
+from cgref.colgen.knapsack import fill_pattern, is_wide, price_coarse_knapsack, price_knapsack
 from cgref.colgen.pricing import Pricer, PricingProblem
 from cgref.exact import InputError, Matrix, Number, Vector, floor, rational
 from cgref.exact.integers import content
@@ -135,7 +135,12 @@ def knapsack_columns(
         replace(points, upper=tuple(map(rational, most))), pricer=price_knapsack, name=name
     )
     maximal = None if costs.support() else partial(fill_pattern, widths, Vector.of([room]), most)
-    return replace(columns, family="knapsack", heuristic=price_coarse_knapsack, maximal=maximal)
+    return replace(
+        columns,
+        family="knapsack",
+        heuristic=price_coarse_knapsack if is_wide(widths, room) else None,
+        maximal=maximal,
+    )
 
 
 def listed_columns(

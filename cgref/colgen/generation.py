@@ -50,9 +50,15 @@ class Generation:
         )
         self.on_iterate: Callable[[Iterate], None] = lambda iterate: None
         self._endless = 0
+        self._closely = False
 
-    def complete(self, node: Node, exact: bool) -> Outcome:
-        """Generate columns until nothing prices out or the node's bound settles the matter."""
+    def complete(self, node: Node, exact: bool, closely: bool = False) -> Outcome:
+        """Generate columns until nothing prices out or the node's bound settles the matter.
+
+        Condition (ii) lets the master's value stay anywhere up to the rounded bound. With `closely` it
+        must come near the bound itself, which leaves that room for rounding columns up.
+        """
+        self._closely = closely
         master, strategy = self.master, self.strategy
         strategy.begin(master)
         best: tuple[Vector, Rational] | None = None
@@ -61,9 +67,10 @@ class Generation:
             self.on_iterate(iterate)
             if ending := self._ending(node, iterate):
                 break
-            added = self._try_heuristics(iterate)
+            cutoffs = self._cutoffs(iterate)
+            added = self._try_heuristics(iterate, cutoffs[0])
             if not added:
-                added, proved = self._price(node, iterate)
+                added, proved = self._price(node, iterate, cutoffs)
                 if proved and not iterate.farkas and (best is None or proved[1] > best[1]):
                     best = proved
                 if not added and node.bound is not None and node.bound == iterate.value:
@@ -92,13 +99,16 @@ class Generation:
             and not self.master.uses_auxiliary(iterate)
         ):
             slack = 0 if iterate.exact is not None or not self._step() else _noise(iterate)
-            if self.tree.rounded(node.bound) + slack >= _value(iterate):
+            room = (self.tree.rounded(node.bound) - node.bound) / (10 if self._closely else 1)
+            if node.bound + room + slack >= _value(iterate):
                 return "bound known"
         return None
 
-    def _price(self, node: Node, iterate: Iterate) -> tuple[list[Member], tuple[Vector, Rational] | None]:
+    def _price(
+        self, node: Node, iterate: Iterate, cutoffs: list[Rational]
+    ) -> tuple[list[Member], tuple[Vector, Rational] | None]:
         """Price every set exactly, give the node the bound that follows, and add the best columns."""
-        for cutoff in self._cutoffs(iterate):
+        for cutoff in cutoffs:
             problems = self._problems(iterate, cutoff)
             priced = [ask(problem.columns.pricer or integer_pricer(), problem) for problem in problems]
             self.run.counts["pricings"] += 1
@@ -117,10 +127,10 @@ class Generation:
                 break
         return added, proved
 
-    def _try_heuristics(self, iterate: Iterate) -> list[Member]:
+    def _try_heuristics(self, iterate: Iterate, cutoff: Rational) -> list[Member]:
         if not (self.options.heuristic_pricing and any(columns.heuristic for columns in self.master.sets)):
             return []
-        problems = self._problems(iterate, self._cutoffs(iterate)[0])
+        problems = self._problems(iterate, cutoff)
         priced = [ask(p.columns.heuristic, p) if p.columns.heuristic else Priced() for p in problems]
         return self._enter(iterate, problems, priced, None, True)
 
@@ -140,7 +150,7 @@ class Generation:
             return [plain]
         if options.stop_when_pruned and self.tree.cutoff is not None:
             targets.append(self.tree.rounded(self.tree.cutoff))
-        if options.stop_when_known and step and not self.master.uses_auxiliary(iterate):
+        if options.stop_when_known and step and not self._closely and not self.master.uses_auxiliary(iterate):
             targets.append(self.tree.rounded(_value(iterate) - (0 if iterate.exact else _noise(iterate))))
         # Any bound above the previous step rounds up to the target.
         rho = (

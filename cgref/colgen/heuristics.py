@@ -8,9 +8,9 @@ from dataclasses import replace
 from cgref.branching import solve_mip
 from cgref.branching.tree import Node
 from cgref.colgen.generation import Generation
-from cgref.colgen.master import Iterate, Master, Restrictions
+from cgref.colgen.master import Iterate, Master, Restrictions, Start
 from cgref.colgen.quantities import FLOAT_NOISE, MasterSolution
-from cgref.exact import Rational, Vector, floor, rational
+from cgref.exact import Rational, Vector, rational
 from cgref.model import Member
 from cgref.model.steps.tree import IncumbentFound
 
@@ -98,31 +98,30 @@ def solve_restricted_master(generation: Generation) -> None:
     run.check()
 
 
-def dive(generation: Generation, node: Node, iterate: Iterate, discrepancies: int = 0) -> None:
+def dive(generation: Generation, node: Node, discrepancies: int = 0) -> None:
     """Round columns up one at a time, generating new ones for what is left, until a solution turns up.
 
     A dive that fails is tried again from other first choices, of which `discrepancies` may be second
     best in all (limited discrepancy search).
     """
     master, tree, run = generation.master, generation.tree, generation.run
-    at_node, start, tracing = master.restrictions, master.start(), run.tracing
-    run.tracing, known = False, tree.incumbent_value
-    # An entry is (restrictions, a basis and bound to start from, the columns passed over, depth).
-    stack = [
-        (choice, start, node.bound, tabu, 1)
-        for choice, tabu in _choices(master, iterate, at_node, (), discrepancies)
+    at_node, start, tracing, known = master.restrictions, master.start(), run.tracing, tree.incumbent_value
+    # An entry is (restrictions, a basis and a bound to start from, the columns passed over, depth).
+    stack: list[tuple[Restrictions, Start | None, Rational, tuple[Member, ...], int]] = [
+        (at_node, None, node.bound, (), 0)
     ]
-    stack.reverse()
+    run.tracing = False
     try:
         while stack and not tree.prunes(node.bound):
             restrictions, basis, bound, tabu, depth = stack.pop()
             master.restrict(restrictions, basis)
-            inner = Node(-1, bound=bound)
-            last = generation.complete(inner, exact=False).iterate
+            inner = Node(-1, bound=bound) if depth else node
+            last = generation.complete(inner, exact=False, closely=True).iterate
             if last.x is None or inner.infeasible or tree.prunes(inner.bound) or master.uses_auxiliary(last):
                 continue
-            spare = discrepancies - len(tabu) if depth < 3 else 0
-            choices = list(_choices(master, last, restrictions, tabu, spare))
+            choices = list(
+                _choices(master, last, restrictions, tabu, discrepancies - len(tabu) if depth < 3 else 0)
+            )
             if not choices and last.exact is None:
                 offer_if_integer(generation, master.solve())
             here = master.start() if len(choices) > 1 else None
@@ -132,11 +131,11 @@ def dive(generation: Generation, node: Node, iterate: Iterate, discrepancies: in
     finally:
         run.tracing = tracing
         if tree.incumbent_value != known:
-            record_incumbent(generation)
+            _record_incumbent(generation)
     master.restrict(at_node, start)
 
 
-def record_incumbent(generation: Generation) -> None:
+def _record_incumbent(generation: Generation) -> None:
     """Put into the trace a solution that was found while it was switched off."""
     master, tree = generation.master, generation.tree
     names = master.problem.variable_names + tuple(member.name for member in master.listed)
@@ -180,11 +179,8 @@ def _caps(
     master: Master, variables: Mapping[int | Member, tuple[int, int | None]]
 ) -> dict[tuple[int, int], int]:
     """Return bounds that keep new columns within what the fixed ones leave of each row."""
-    used = Vector.zeros(master.m)
-    for key, (count, _) in variables.items():
-        if isinstance(key, Member):
-            used += master.sets[key.set].column(key.point) * count
-    problem, caps = master.problem, {}
+    used = master.total({q: low for q, (low, _) in variables.items() if isinstance(q, Member)})[1][: master.m]
+    problem, caps, taken = master.problem, {}, used.numerators.tolist()
     for s, columns in enumerate(master.sets):
         (starts, coordinates, numerators), (lower, upper) = columns.entries.by_rows, master.coordinates[s]
         for i in used.support():
@@ -197,5 +193,8 @@ def _caps(
                 continue
             k = int(coordinates[starts[i]])
             if lower[k] == 0 and upper[k] is not None and columns.points.integer[k]:
-                caps[s, k] = min(upper[k], max(0, -floor(used[i] - side)))
+                caps[s, k] = min(
+                    upper[k],
+                    max(0, -((taken[i] * side.q - side.p * used.denominator) // (side.q * used.denominator))),
+                )
     return caps

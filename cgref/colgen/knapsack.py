@@ -13,7 +13,7 @@ import numpy as np
 
 from cgref.colgen.pricing import Priced, PricingProblem
 from cgref.colgen.regions import by_regions, simplified
-from cgref.exact import Vector, floor
+from cgref.exact import Rational, Vector, floor
 from cgref.exact.integers import INT64_LIMIT, IntArray
 from cgref.model import ColumnClass, Run
 
@@ -221,6 +221,11 @@ def price_knapsack(problem: PricingProblem) -> list[Vector] | Priced:
     if fits_table:
         return model.points(Table(knapsack, knapsack.useful(), run).variations(model.above, problem.wanted))
     return model.points(best_by_dominance(knapsack, model.above, run))
+
+
+def is_wide(sizes: Vector, capacity: Rational) -> bool:
+    """Return whether a capacity is so many times the sizes' common unit that a coarse grid is worth a try."""
+    return bool(capacity * sizes.denominator > 2 * _COARSE_CAPACITY * gcd(*sizes.numerators.tolist()))
 
 
 def price_coarse_knapsack(problem: PricingProblem) -> list[Vector]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import lcm
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -16,9 +17,9 @@ from cgref.colgen.members import named
 from cgref.colgen.pricing import PricingProblem, affine_reduced_cost, coordinate_bounds
 from cgref.colgen.quantities import MasterSolution, coefficient, describe, key_of, only_class
 from cgref.exact import Number, Rational, Vector, rational
-from cgref.exact.integers import FloatArray, IntArray
+from cgref.exact.integers import FloatArray, IntArray, magnitude, widened
 from cgref.model import Column, ColumnClass, Member, Problem, Row, Run
-from cgref.model.lagrangian import least_value
+from cgref.model.lagrangian import Box
 from cgref.model.proof import Sum
 from cgref.simplex import make_engine
 from cgref.simplex.engine import Basis, LPSolution
@@ -101,11 +102,14 @@ class Master:
         self.lp_rows = list(range(self.m))
         self.restrictions = Restrictions()
         self.sides = self.problem.row_lower, self.problem.row_upper
+        self._side_box, self._variable_box = Box(*self.sides), Box(self.problem.lower, self.problem.upper)
         self.coordinates = [coordinate_bounds(columns.points) for columns in self.sets]
         self._positions: dict[Member, int] = {}
-        self._known: list[set[Vector]] = [set() for _ in self.sets]
-        self._tables: list[list[Any]] = [[] for _ in self.sets]
+        self._tables = [_Table() for _ in self.sets]
         self._bounds: dict[int | Member, Interval] = {}
+        self._capped: list[Member] = []  # The members that a branch bounds from above.
+        self._committed: tuple[Rational, Vector] | None = None  # The total of the members' lower bounds.
+        self._data: dict[Member, tuple[Rational, Vector]] = {}
         self._rows: dict[Any, int] = {}
         self._names = set(problem.variable_names)
         explicit = replace(self.problem, column_sets=()).with_columns(auxiliary)
@@ -139,14 +143,13 @@ class Master:
                 continue
             member = self.register(candidate)
             self._positions[member] = self.first_member + len(self.members)
-            self._known[member.set].add(member.point)
-            self._tables[member.set].append((self._positions[member], member.point.floor()))
+            self._tables[member.set].add(self._positions[member], member.point)
             self.members.append(member)
             if self._is_forbidden(member):
                 self._bounds[member] = (0, 0)
-            variable = self.sets[member.set].variable(member)
+            cost, upper = self._described(member)[0], self._bounds.get(member, (0, None))[1]
             variables.append(
-                replace(variable, entries=self.column(member), upper=self._bounds.get(member, (0, None))[1])
+                Column(cost, self.column(member), 0, upper, self.sets[member.set].integer, member.name)
             )
             added.append(member)
         if added:
@@ -156,9 +159,24 @@ class Master:
 
     def column(self, member: Member) -> Vector:
         """Return a member's entries in the rows of the LP."""
-        column = self.sets[member.set].column(member.point)
+        column = self._described(member)[1]
         extra = [coefficient(self.sums[i - self.m], member) for i in self.lp_rows[self.m :]]
         return column.joined(Vector.of(extra)) if extra else column
+
+    def total(self, counts: Mapping[Member, int]) -> tuple[Rational, Vector]:
+        """Return the cost and the entries in the LP's rows of some members taken together."""
+        columns = [self.column(member) for member in counts]
+        common, weights = lcm(*(column.denominator for column in columns)), Vector.of(counts.values())
+        table = np.array([column.over(common) for column in columns])
+        table = widened(table, magnitude(table) * magnitude(weights.numerators) * len(counts))
+        cost = weights.dot([self._described(member)[0] for member in counts])
+        return cost, Vector(weights.numerators @ table, common)
+
+    def _described(self, member: Member) -> tuple[Rational, Vector]:
+        if (data := self._data.get(member)) is None:
+            columns = self.sets[member.set]
+            data = self._data[member] = columns.cost(member.point), columns.column(member.point)
+        return data
 
     def keep(self, members: Iterable[Member]) -> None:
         """Drop all other members from the LP. Pricing finds them again if they are needed."""
@@ -167,28 +185,14 @@ class Master:
         self.members = [member for member in self.members if member in kept]
         self._positions = {member: j for j, member in enumerate(self.members, self.first_member)}
         self._bounds = {key: b for key, b in self._bounds.items() if isinstance(key, int) or key in kept}
-        self._known, self._tables = [set() for _ in self.sets], [[] for _ in self.sets]
+        self._data = {member: self._data[member] for member in self.members}
+        self._tables = [_Table() for _ in self.sets]
         for member, j in self._positions.items():
-            self._known[member.set].add(member.point)
-            self._tables[member.set].append((j, member.point.floor()))
+            self._tables[member.set].add(j, member.point)
 
     def inside(self, classes: Sequence[ColumnClass]) -> list[IntArray]:
         """Return, for each class, the LP positions of the members that it holds."""
-        tables = {}
-        for s in {members.set for members in classes}:
-            size, rows = self.sets[s].points.shape[1], self._tables[s]
-            tables[s] = (
-                np.array([j for j, _ in rows], dtype=int),
-                np.array([z for _, z in rows]).reshape(-1, size),
-            )
-        found = []
-        for members in classes:
-            positions, points = tables[members.set]
-            tests = [points[:, k] >= v for k, v in members.lower] + [
-                points[:, k] <= v for k, v in members.upper
-            ]
-            found.append(positions[np.logical_and.reduce(tests)] if tests else positions)
-        return found
+        return [self._tables[members.set].inside(members) for members in classes]
 
     def variable_in_proof(self, member: Member) -> int:
         """Return the variable under which the proof names a generated column."""
@@ -215,15 +219,27 @@ class Master:
         before, self.restrictions = self.restrictions, restrictions
         self._set_rows(before.rows, restrictions.rows)
         bounds = dict(restrictions.variables)
-        for positions in self.inside(restrictions.forbidden):
-            for member in (self.members[j - self.first_member] for j in positions.tolist()):
-                bounds[member] = (bounds.get(member, (0, None))[0], 0)
+        excess = [ColumnClass(s, ((k, cap + 1),)) for (s, k), cap in restrictions.caps.items() if cap]
+        for member in self._members_in(excess):
+            bounds[member] = (bounds.get(member, (0, None))[0],) * 2
+        for member in self._members_in(restrictions.forbidden):
+            bounds[member] = (bounds.get(member, (0, None))[0], 0)
         for key in [*self._bounds, *(key for key in bounds if key not in self._bounds)]:
             if bounds.get(key) != self._bounds.get(key):
                 self.engine.set_bounds(self._position(key), *bounds.get(key) or self.default_bounds(key))
         self._bounds = bounds
+        if any(isinstance(key, int) for key in (*before.variables, *bounds)):
+            self._variable_box = Box(*zip(*(bounds.get(j) or self.default_bounds(j) for j in range(self.n))))
+        branched = {q: ends for q, ends in restrictions.variables.items() if isinstance(q, Member)}
+        self._capped = [member for member, (_, high) in branched.items() if high is not None]
+        floors = {member: low for member, (low, _) in branched.items() if low}
+        self._committed = self.total(floors) if floors else None
         if start is not None:
             self._set_start(start)
+
+    def _members_in(self, classes: Sequence[ColumnClass]) -> list[Member]:
+        positions = np.unique(np.concatenate(self.inside(classes))).tolist() if classes else []
+        return [self.members[j - self.first_member] for j in positions]
 
     def default_bounds(self, key: int | Member) -> Interval:
         """Return the bounds that a variable has at the root."""
@@ -247,6 +263,8 @@ class Master:
             self.lp_rows += new
         sides = [wanted.get(i) or self.default_sides(i) for i in self.lp_rows]
         self.sides = tuple(low for low, _ in sides), tuple(high for _, high in sides)
+        if wanted != before:
+            self._side_box = Box(*self.sides)
 
     def _lines(self, quantities: list[Sum]) -> list[Mapping[int, Number]]:
         plain = [only_class(quantity) for quantity in quantities]
@@ -349,7 +367,6 @@ class Master:
         lower, upper = self.coordinates[s]
         if node.caps:
             upper = tuple(node.caps.get((s, k), u) for k, u in enumerate(upper))
-        capped = (q for q, (_, high) in node.variables.items() if isinstance(q, Member) and high is not None)
         return PricingProblem(
             columns,
             duals,
@@ -361,15 +378,15 @@ class Master:
             upper,
             tuple(charges),
             tuple(members for members in node.forbidden if members.set == s),
-            tuple(member.point for member in capped if member.set == s),
-            known=self._known[s],
+            tuple(member.point for member in self._capped if member.set == s),
+            known=self._tables[s].known,
             wanted=wanted,
             run=self.run,
         )
 
     def dual_value(self, multipliers: Vector, farkas: bool) -> Rational | None:
         """Return the bound that multipliers prove if no allowed member prices out; None is -infinity."""
-        total = least_value(multipliers, *self.sides)
+        total = self._side_box.least(multipliers)
         if total is None:
             return None
         if self.n:
@@ -377,16 +394,17 @@ class Master:
             for k in multipliers[self.m :].support():
                 line = self.sums[self.lp_rows[self.m + k] - self.m].coefficients
                 reduced -= Vector.sparse(self.n, line) * multipliers[self.m + k]
-            bounds = [self._bounds.get(j) or self.default_bounds(j) for j in range(self.n)]
-            part = least_value(reduced if farkas else reduced + self.problem.cost, *zip(*bounds))
+            part = self._variable_box.least(reduced if farkas else reduced + self.problem.cost)
             if part is None:
                 return None
             total += part
-        for key in self.restrictions.variables:
-            if isinstance(key, Member):
-                low, high = self._bounds[key]
-                r = (0 if farkas else self.sets[key.set].cost(key.point)) - multipliers.dot(self.column(key))
-                total += r * (high if high is not None and r < 0 else low)
+        if self._committed is not None:
+            cost, column = self._committed
+            total += (0 if farkas else cost) - multipliers.dot(column)
+        for member in self._capped:
+            cost, column = self._described(member)[0], self.column(member)
+            if (r := (0 if farkas else cost) - multipliers.dot(column)) < 0:
+                total += r * (self._bounds[member][1] - self._bounds[member][0])
         return rational(total if farkas else total + self.problem.constant)
 
     def in_proof(self, multipliers: Vector) -> Vector:
@@ -394,6 +412,34 @@ class Master:
         if len(multipliers) == self.m:
             return multipliers
         return multipliers.scatter(self.lp_rows, max(self.lp_rows) + 1)
+
+
+class _Table:
+    """The points of one set that are in the LP, as an array in which to look for the members of a class."""
+
+    def __init__(self) -> None:
+        self.known: set[Vector] = set()
+        self._waiting: list[tuple[int, Vector]] = []
+        self._positions: IntArray = np.zeros(0, dtype=int)
+        self._coordinates: IntArray | None = None
+
+    def add(self, position: int, point: Vector) -> None:
+        self.known.add(point)
+        self._waiting.append((position, point))
+
+    def inside(self, members: ColumnClass) -> IntArray:
+        if self._waiting:
+            new = np.array([point.floor() for _, point in self._waiting]).T
+            self._coordinates = new if self._coordinates is None else np.hstack([self._coordinates, new])
+            self._positions = np.append(self._positions, [j for j, _ in self._waiting])
+            self._waiting = []
+        z, held = self._coordinates, np.ones(len(self._positions), dtype=bool)
+        if z is not None:
+            for k, v in members.lower:
+                held &= z[k] >= v
+            for k, v in members.upper:
+                held &= z[k] <= v
+        return self._positions[held]
 
 
 def _without_costs(problem: Problem) -> Problem:

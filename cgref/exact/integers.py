@@ -32,7 +32,7 @@ def magnitude(a: IntArray | int) -> int:
     """Return the largest absolute value."""
     if not isinstance(a, np.ndarray):
         return abs(int(a))
-    return max(int(a.max()), -int(a.min())) if a.size else 0
+    return int(max(a.item(a.argmax()), -a.item(a.argmin()))) if a.size else 0  # Quicker than max and min.
 
 
 def widened(a: IntArray, reach: int) -> IntArray:

@@ -27,7 +27,7 @@ class Vector(Sequence[Rational]):
     (2, 1)
     """
 
-    __slots__ = ("denominator", "numerators")
+    __slots__ = ("_hash", "denominator", "numerators")
     __array_priority__ = 100  # A numpy scalar times a vector is a vector.
     _op_priority = 100  # So is a sympy scalar times a vector.
 
@@ -38,6 +38,7 @@ class Vector(Sequence[Rational]):
         array = integers.integer_array(numerators)
         self.numerators: IntArray = array if denominator > 0 else integers.multiply(array, -1)
         self.denominator: int = abs(int(denominator))
+        self._hash: int | None = None
 
     @classmethod
     def of(cls, values: Iterable[Number]) -> Vector:
@@ -95,13 +96,17 @@ class Vector(Sequence[Rational]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, (Vector, tuple, list, np.ndarray)):
             return NotImplemented
+        if isinstance(other, Vector) and other.denominator == self.denominator:
+            return bool(self.numerators.tolist() == other.numerators.tolist())
         try:
             return len(other) == len(self) and not (self - Vector.of(other)).numerators.any()
         except InputError:
             return False
 
     def __hash__(self) -> int:
-        return hash(tuple(self) if self.denominator != 1 else tuple(self.numerators.tolist()))
+        if self._hash is None:
+            self._hash = hash(tuple(self) if self.denominator != 1 else tuple(self.numerators.tolist()))
+        return self._hash
 
     def __repr__(self) -> str:
         return f"({', '.join(self.texts())})"

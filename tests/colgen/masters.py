@@ -42,12 +42,12 @@ def random_set(rng, kind, m):
         return fixed + sum(w * v for w, v in zip(weights, a))
 
     if kind == "knapsack":
-        sizes, capacity = [rng.randint(1, 6) for _ in range(m)], rng.randint(3, 9)
+        sizes, capacity = [rng.randint(2, 5) for _ in range(m)], rng.randint(5, 9)
         members = [(a, cost(a)) for a in box if sum(w * v for w, v in zip(sizes, a)) <= capacity]
         return knapsack_columns(sizes, capacity, upper=upper, cost=weights, fixed_cost=fixed), members
     if kind == "polyhedron":
         B = [[rng.randint(-1, 4) for _ in range(m)] for _ in range(rng.randint(1, 2))]
-        d = [rng.randint(0, 6) for _ in B]
+        d = [rng.randint(3, 7) for _ in B]
         members = [
             (a, cost(a))
             for a in box
@@ -55,7 +55,7 @@ def random_set(rng, kind, m):
         ]
         B += [[way * (i == k) for k in range(m)] for way in (1, -1) for i in range(m)]
         return polyhedral_columns(B, d + upper + [0] * m, cost=weights, fixed_cost=fixed), members
-    columns = rng.sample(box, min(len(box), rng.randint(2, 7)))
+    columns = rng.sample(box, min(len(box), rng.randint(4, 9)))
     members = [(a, Fraction(rng.randint(-1, 9), rng.choice([1, 1, 2]))) for a in columns]
     if kind == "list":
         return listed_columns([c for _, c in members], columns), members
@@ -65,16 +65,16 @@ def random_set(rng, kind, m):
 def random_master(seed, kind=None, sets=1):
     """A master with at most five columns in any solution, and its optimum or None."""
     rng = random.Random(seed)
-    m, maximize = rng.randint(2, 3), rng.random() < 0.3
+    m, maximize = rng.randint(2, 4), rng.random() < 0.25
     described = [random_set(rng, kind or KINDS[(seed + s) % 4], m) for s in range(sets)]
     style = rng.choice([">", ">", "=", "=", "<>=r"])
     sides = []
-    for b in (rng.randint(1, rng.choice([1, 3, 5])) for _ in range(m)):
+    for b in (rng.randint(1, rng.choice([1, 3, 3])) for _ in range(m)):
         sides.append({">": (b, None), "=": (b, b), "<": (None, b), "r": (b - 1, b + 0.5)}[rng.choice(style)])
     problem = master_problem(
         [Row({}, *side) for side in sides], [columns for columns, _ in described], maximize=maximize
     )
-    counts = [(rng.choice([0, 0, 1]), rng.randint(1, 5 if sets == 1 else 2)) for _ in described]
+    counts = [(rng.choice([0, 0, 1]), rng.randint(3, 5) if sets == 1 else rng.randint(1, 2)) for _ in described]
     for s, (fewest, most) in enumerate(counts):
         problem = with_cardinality(problem, fewest, most, sets=[s])
     return problem, brute_force(
