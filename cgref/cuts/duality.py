@@ -62,7 +62,7 @@ def function_of(problem: Problem, proof: Proof) -> CGFunction:
     if (
         not isinstance(leaf, Leaf)
         or len(roundings) < len(proof.rows)
-        or any(type(m) is not Cut for m in moves)
+        or any(type(move) is not Cut for move in moves)
     ):
         raise InputError(
             "this result was not proved by cuts alone, so it has no Chvátal-Gomory dual function"

@@ -42,6 +42,7 @@ class Rounded:
 
 Atom: TypeAlias = Coordinate | Rounded
 
+# Each rounding that is in use, by its definition. Equal roundings are then identical, and compare at once.
 _ROUNDINGS: WeakValueDictionary[tuple[int, int, bool, frozenset[tuple[object, int]]], Rounded]
 _ROUNDINGS = WeakValueDictionary()
 

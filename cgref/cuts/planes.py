@@ -148,10 +148,10 @@ class CuttingPlanes(Relaxation):
         if solution is not None:
             fields = {"status": solution.status, "objective": solution.objective, "x": solution.x}
             fields["proof"] = Proof(ray=solution.ray)
-        if G is not None:
-            farkas, value = fields["status"] == "infeasible", self._inequalities.side(G)
+        if G is not None and self._proved:
+            farkas, value = self._proved.farkas, self._inequalities.side(G)
             fields |= {"proof": proof_of(G, problem.sign, farkas), "function": G}
-            fields["bound"] = None if farkas else value + problem.constant
+            fields |= {"status": "infeasible"} if farkas else {"bound": value + problem.constant}
             if self.run.tracing:
                 self.run.record(DualFunctionFound(G, G.formula(self._names), value, farkas))
         return CutResult(problem=problem, **fields, **self.run.summary())

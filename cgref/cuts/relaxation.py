@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from cgref.cuts import fractional
 from cgref.cuts.duality import combination, with_bound_terms
@@ -31,6 +31,14 @@ class CuttingPlane:
     source: str | None = None
 
 
+class _Multipliers(NamedTuple):
+    """An LP's duals or Farkas ray in the problem's own sense, and the cuts that it had."""
+
+    weights: Vector
+    cuts: list[CGFunction]
+    farkas: bool
+
+
 class Relaxation:
     """A pure integer program's LP with the cuts so far. `CuttingPlanes` adds the automatic run.
 
@@ -55,7 +63,7 @@ class Relaxation:
         self._added = 0
         self._solution: LPSolution | None = None
         self._tableau: Tableau | None = None
-        self._proved: tuple[Vector, list[CGFunction], bool] | None = None
+        self._proved: _Multipliers | None = None
 
     def relax(self) -> LPSolution:
         """Return the answer of the LP with the cuts so far, solving it if it has changed."""
@@ -63,7 +71,7 @@ class Relaxation:
             self._solution, self._tableau = self.lp.solve(), None
             y, farkas = self._solution.multipliers, self._solution.status == "infeasible"
             if y is not None and (farkas or self.lp.problem.cost == self.problem.cost):
-                self._proved = y * self.problem.sign, [cut.function for cut in self.cuts], farkas
+                self._proved = _Multipliers(y * self.problem.sign, [c.function for c in self.cuts], farkas)
         return self._solution
 
     @property
@@ -167,15 +175,19 @@ class Relaxation:
         cut = CuttingPlane(name, function, side, choice if isinstance(choice, str) else None)
         a, up = self._inequalities.coefficients(function), self._inequalities.up
         if self.run.tracing:
-            x, names = self._solution and self._solution.x, self.problem.variable_names
-            formula, sense = function.formula(self._names), ">=" if up else "<="
-            self.run.record(CutAdded(name, function, formula, a, sense, side, names, cut.source, x))  # type: ignore[arg-type]
-            if list(function.terms.values()) == [1]:
-                self._names[function.parts[0]] = name
+            self._record(cut, a)
         self.lp.add_rows([Row(a, side, None, name) if up else Row(a, None, side, name)])
         self.cuts += (cut,)
         self.run.counts["cuts"] += 1
         return cut
+
+    def _record(self, cut: CuttingPlane, coefficients: Vector) -> None:
+        F, x = cut.function, None if self._solution is None else self._solution.x
+        sense: Literal[">=", "<="] = "<=" if self.problem.maximize else ">="
+        formula, names = F.formula(self._names), self.problem.variable_names
+        self.run.record(CutAdded(cut.name, F, formula, coefficients, sense, cut.side, names, cut.source, x))
+        if list(F.terms.values()) == [1]:  # Later formulas may call this rounding by the cut's name.
+            self._names[F.parts[0]] = cut.name
 
     def add_columns(self, columns: Sequence[Column]) -> None:
         """Add integer variables >= 0 with entries in the original rows. Each cut F is lifted to them by F(a)."""

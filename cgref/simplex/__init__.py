@@ -1,10 +1,10 @@
 """The exact simplex method: a tableau to read and to pivot by hand, and a guided engine for size."""
 
-from cgref.simplex.explicit_dual import dual_problem
 from cgref.simplex.duals import prefer_duals
 from cgref.simplex.engine import Basis, Engine, LPSolution
-from cgref.simplex.rules import bland, dantzig, lexicographic
+from cgref.simplex.explicit_dual import dual_problem
 from cgref.simplex.ranging import Range, Sensitivity, sensitivity
+from cgref.simplex.rules import bland, dantzig, lexicographic
 from cgref.simplex.solve import EngineChoice, make_engine, solve_lp
 from cgref.simplex.tableau import IllegalMove, Tableau
 

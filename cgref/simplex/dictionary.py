@@ -20,10 +20,13 @@ from math import prod
 
 import numpy as np
 
-from cgref.exact import Matrix, Vector
+from cgref.exact import InputError, Matrix, Vector
 from cgref.exact.elimination import exchange
 from cgref.exact.integers import IntArray, integer_array
 from cgref.model import Problem
+
+MAX_WORDS = 10_000_000
+"""The most 64-bit words in a first table. A table is dense, and a pivot visits all of it."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -43,6 +46,11 @@ class Dictionary:
     def of(cls, problem: Problem) -> Dictionary:
         """Return the dictionary in which every row's activity is basic."""
         m, n = problem.shape
+        words = 1 + sum(q.bit_length() - 1 for q in _denominators(problem)) // 64
+        if (m + 1) * n * words > MAX_WORDS:
+            raise InputError(
+                f"{m:,} rows and {n:,} variables are too many for a tableau: use the guided engine"
+            )
         table, determinant = _over_product(
             np.vstack([problem.matrix.dense_numerators(), (problem.cost * problem.sign).numerators]),
             _denominators(problem),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cgref.exact import Rational
+from cgref.exact.matrix import Line
 from cgref.model import Column, Problem, Row
 from cgref.simplex.solve import linear
 
@@ -22,25 +23,30 @@ def dual_problem(problem: Problem) -> Problem:
     ((1, 1), (1, 1))
     """
     problem = linear(problem)
-    on_lower, on_upper = ((None, 0), (0, None)) if problem.maximize else ((0, None), (None, 0))
-    for_rows, for_ranges, for_bounds, rows = [], [], [], []
+    on_lower, on_upper = ("<=", ">=") if problem.maximize else (">=", "<=")
+    for_rows, for_ranges, for_bounds = [], [], []
     for i, (low, high) in enumerate(zip(problem.row_lower, problem.row_upper)):
-        entries = problem.matrix.row(i).nonzeros()
-        signs = on_upper if low is None else on_lower
+        entries, sign = problem.matrix.row(i).nonzeros(), on_upper if low is None else on_lower
         if low == high:
-            signs = (0, 0) if low is None else (None, None)
+            sign = "=" if low is None else "free"
         elif low is not None and high is not None:
-            for_ranges.append(Column(high, entries, *on_upper, name=f"y{i + 1}_upper"))
-        for_rows.append(Column((high if low is None else low) or 0, entries, *signs, name=f"y{i + 1}"))
+            for_ranges.append(_variable(f"y{i + 1}_upper", on_upper, high, entries))
+        for_rows.append(_variable(f"y{i + 1}", sign, high if low is None else low, entries))
     for j, (low, high) in enumerate(zip(problem.lower, problem.upper)):
-        rows.append(_row(problem, j))
         if low:
-            for_bounds.append(Column(low, {j: 1}, *on_lower, name=f"w{j + 1}"))
+            for_bounds.append(_variable(f"w{j + 1}", on_lower, low, {j: 1}))
         if high:
-            for_bounds.append(Column(high, {j: 1}, *on_upper, name=f"v{j + 1}"))
+            for_bounds.append(_variable(f"v{j + 1}", on_upper, high, {j: 1}))
+    rows = [_row(problem, j) for j in range(problem.shape[1])]
     empty = Problem.build([], rows, maximize=not problem.maximize, constant=problem.constant)
     dual = empty.with_columns([*for_rows, *for_ranges, *for_bounds])
     return replace(dual, name=problem.name and f"dual of {problem.name}")
+
+
+def _variable(name: str, sign: str, side: Rational | None, entries: Line) -> Column:
+    """Return the multiplier of a side or bound, which is >= 0, <= 0, = 0 or free."""
+    lower, upper = (0 if sign in (way, "=") else None for way in (">=", "<="))
+    return Column(side or 0, entries, lower, upper, name=name)
 
 
 def _row(problem: Problem, j: int) -> Row:

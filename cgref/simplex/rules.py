@@ -40,11 +40,10 @@ def lexicographic(tableau: Tableau) -> tuple[int, int | None]:
     tied = point.blocking(first)
     if first in tied:
         return first, first
-    perturbations = (_cost_perturbations if point.phase == "dual" else _bound_perturbations)(
-        point, first, tied
-    )
-    while len(tied) > 1 and (ratios := next(perturbations, None)):
-        tied[:] = least(ratios)
+    perturb = _cost_perturbations if point.phase == "dual" else _bound_perturbations
+    perturbations = perturb(point, first, tied)
+    while len(tied) > 1 and (gains := next(perturbations, None)):
+        tied = least({v: gains[v] for v in tied})
     return first, min(tied, default=None)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 from cgref.exact import CgrefError, InputError, Rational, rational
 from cgref.model import Problem, Run
@@ -79,7 +80,8 @@ class Tableau(TableauEngine, Displayable):
 
     def _iterate(self) -> int | None:
         """Take steps while there are candidates. Return the first choice that nothing blocks, if there is one."""
-        rule, stalled = self.rule, {}
+        rule = self.rule
+        stalled: dict[object, int] = {}
         while self.point.candidates:
             self.run.check()
             if self.point.anchor is None:
@@ -106,7 +108,8 @@ class Tableau(TableauEngine, Displayable):
     def _verified(self, first: int | str, second: int | str | None) -> tuple[int, int | None]:
         """Return the two choices of a step as indices, or say why they are illegal."""
         v, w = self._candidate(first), None if second is None else self._index(second)
-        if w not in (self.point.blocking(v) or [None]):
+        winners = self.point.blocking(v)
+        if w not in winners and (winners or w is not None):
             raise IllegalMove(textbook.why_not_second(self.problem, self.point, v, w))
         return v, w
 
@@ -211,8 +214,9 @@ class Tableau(TableauEngine, Displayable):
     def minimize_lexicographically(self, directions: Sequence[int]) -> None:
         """From an optimum, go to the one with the least directions[0] * x_0, then directions[1] * x_1, ...
 
-        If there is no least one, stop where that shows.
+        If there is no least one, stop where that shows. Free variables become basic if they can.
         """
+        self._take_in_free_variables()
         reason = "The objective stays optimal, and x moves towards the lexicographically least optimum."
         while (point := self.point.pursuing(lexicographic_costs(self.point, directions))).candidates:
             self.run.check()
@@ -220,6 +224,17 @@ class Tableau(TableauEngine, Displayable):
             if not (blocking := point.blocking(entering)):
                 return
             self._take(point, entering, blocking[0], "bland", reason)
+
+    def _take_in_free_variables(self) -> None:
+        """At an optimum a free variable costs nothing either way, so move it whichever way meets a bound."""
+        free = [
+            v for v in self.point.dictionary.nonbasic if self._lower[v] is None and self._upper[v] is None
+        ]
+        for entering, cost in product(free, (1, -1)):
+            nonbasic = self.point.dictionary.nonbasic
+            point = self.point.pursuing([cost * (v == entering) for v in nonbasic])
+            if entering in nonbasic and (blocking := point.blocking(entering)):
+                self._take(point, entering, blocking[0], "bland", "A free variable enters, at no cost.")
 
     def __str__(self) -> str:
         return textbook.dictionary_text(self.snapshot())

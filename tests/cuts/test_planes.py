@@ -10,7 +10,7 @@ from cgref.cuts import CGFunction, CuttingPlanes, cutting_planes, given_cuts, pl
 from cgref.exact import InputError
 from cgref.model import Column, Problem, Row, Run
 from cgref.model.steps.cuts import ColumnLifted, CutAdded
-from cgref.simplex import IllegalMove
+from cgref.simplex import IllegalMove, solve_lp
 from tests import oracles
 from tests.oracles import cutting_stock_example, fraction, seeds
 
@@ -169,3 +169,18 @@ def test_multipliers_use_the_bounds_of_variables_that_may_be_negative():
     by_hand = CuttingPlanes(problem)
     by_hand.add_cut(["1/2"])
     assert oracles.integer_points(by_hand.lp.problem) == oracles.integer_points(problem)
+
+
+def test_problems_with_unbounded_regions_get_verified_answers_or_bounds():
+    for seed in seeds(30):
+        relaxed = oracles.random_unbounded_lp(seed)
+        problem = replace(relaxed, integer=(True,) * relaxed.shape[1], maximize=seed % 2 == 0)
+        result = cutting_planes(problem, run=Run(node_limit=20))
+        assert result.status != "infeasible" and check(result.certificate), seed
+        assert (result.status == "unbounded") <= (solve_lp(problem).status == "unbounded"), seed
+
+
+def test_a_free_variable_that_is_bounded_on_one_side_does_not_stand_in_the_way():
+    rows = [Row([2, 3], "1/2", None), Row([0, 1], None, 5), Row([2, 3], None, 9)]
+    result = cutting_planes(Problem.build([2, 3], rows, lower=None, integer=True))
+    assert (result.status, result.objective) == ("optimal", 1) and check(result.certificate)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from cgref.exact import InputError, Vector
-from cgref.model import Column, Row
+from cgref.model import Column, Problem, Row
 from cgref.simplex import Tableau
 from tests import oracles
 from tests.oracles import cutting_stock_example, seeds
@@ -88,3 +88,8 @@ def test_a_position_out_of_range_is_refused():
         tableau.remove_rows([-1])
     with pytest.raises(InputError, match="x1 is not basic"):
         tableau.row_multipliers(0)
+
+
+def test_a_table_that_would_fill_the_memory_is_refused_before_it_is_made():
+    with pytest.raises(InputError, match="too many for a tableau"):
+        Tableau(Problem.build([1] * 4000, [Row({i: 1}, lower=1) for i in range(4000)]))
