@@ -34,7 +34,7 @@ def guarded(command: Callable[[], int]) -> int:
             _complain("interrupted")
             return INTERRUPTED
         except BrokenPipeError:
-            _discard_output()
+            _discard(sys.stdout)
             return FINISHED
         except Exception as error:
             errors = sys.modules.get("cgref.exact.errors")
@@ -55,15 +55,15 @@ def _encodable(text: str, stream: Any) -> str:
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _discard_output() -> None:
+def _discard(stream: Any) -> None:
     """The reader has gone. Python would complain again at exit if anything were left to flush."""
     with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def show(thing: object) -> None:
+def show(thing: object, stream: Any = None) -> None:
     """Print a line of text, or the text view of an object, in whatever encoding the terminal has."""
-    if sys.stdout is None:
+    if (stream := stream or sys.stdout) is None:
         return
     if isinstance(thing, str):
         page = thing + "\n"
@@ -72,13 +72,13 @@ def show(thing: object) -> None:
         from cgref.views.renderers import text
         from cgref.views.story import Story
 
-        width = min(100, max(40, shutil.get_terminal_size().columns - 1)) if sys.stdout.isatty() else 100
-        page = text.render(document_of(thing, Story()), text.Terminal(width, sys.stdout.encoding or "utf-8"))
+        width = min(100, max(40, shutil.get_terminal_size().columns - 1)) if stream.isatty() else 100
+        page = text.render(document_of(thing, Story()), text.Terminal(width, stream.encoding or "utf-8"))
     try:
-        sys.stdout.write(_encodable(page, sys.stdout))
-        sys.stdout.flush()
+        stream.write(_encodable(page, stream))
+        stream.flush()
     except OSError as error:
-        _discard_output()
+        _discard(stream)
         if not isinstance(error, BrokenPipeError):
             from cgref.exact import InputError
 
@@ -114,6 +114,10 @@ def check_outputs(args: argparse.Namespace) -> None:
     paths = {key: path for key in ("report", "plot", "certificate") if (path := getattr(args, key, None))}
     if "report" in paths:
         output.report_format(paths["report"])
+    if not paths.get("certificate", ".json").lower().removesuffix(".gz").endswith((".json", ".vipr")):
+        raise InputError(
+            "a certificate's name must end in .json or .vipr, perhaps with .gz", paths["certificate"]
+        )
     if "plot" in paths:
         output.picture_kind(paths["plot"])
         drawing.require_matplotlib()
@@ -156,6 +160,7 @@ def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | Non
 
     `extra` adds to the keys of the JSON object, or replaces them.
     """
+    from cgref.exact import InputError
     from cgref.views import output
     from cgref.views.document import Document
     from cgref.views.story import Story
@@ -164,14 +169,20 @@ def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | Non
     if sys.stderr is not None and sys.stderr.isatty():
         print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
     story = Story(args.pivots, args.form, check=not args.no_check)
+    failure = None
+    try:
+        if args.certificate:
+            _save_certificate(result, args.certificate)
+    except InputError as error:
+        failure = error  # The answer is still worth printing.
+    if args.trace or args.pivots:
+        show(output.document_of(result, story), sys.stderr if args.json else None)
+    elif not args.json:
+        show(Document("", story.conclude(result)))
     if args.json:
         show(json.dumps(_answer(result) | dict(extra or {})))
-    elif args.trace or args.pivots:
-        show(output.document_of(result, story))
-    else:
-        show(Document("", story.conclude(result)))
-    if args.certificate:
-        save_certificate(result, args.certificate)
+    if failure is not None:
+        raise failure
     if args.report:
         output.report(result, args.report, pivots=story.pivots, form=story.form, check=story.check)
     if args.plot:
@@ -190,7 +201,7 @@ def _answer(result: Any) -> dict[str, Any]:
     return answer | {"seconds": round(result.seconds, 3)}
 
 
-def save_certificate(result: Any, path: str) -> None:
+def _save_certificate(result: Any, path: str) -> None:
     """Write a result's certificate in the format that the file's name asks for."""
     if path.lower().endswith((".vipr", ".vipr.gz")):
         from cgref.formats.vipr import write_vipr

@@ -27,24 +27,36 @@ def size(problem: Problem) -> str:
     return f"{counted(problem.shape[0], 'row')} and {counted(problem.shape[1], 'variable')}"
 
 
+def natural_order(names: Sequence[str]) -> list[int]:
+    """Return the positions by index if the names are x1, x3, x2, ..., as they are when columns enter out of turn."""
+    indexed = len({label[:1] for label in names}) == 1 and all(label[1:].isdecimal() for label in names)
+    return sorted(range(len(names)), key=lambda j: (len(names[j]), names[j]) if indexed else 0)
+
+
 def point(names: Sequence[str], x: Vector) -> Text:
     """Return (x1, x2) = (1, 2), or the nonzero values of a longer point."""
+    order = natural_order(names[: len(x)])
+    names, x = [names[j] for j in order], x[order] if order else x
     if len(x) == 1:
         return math("{} = {}", names[0], x[0])
     if 0 < len(x) <= 8:
-        return math("{} = {}", vector(names[: len(x)]), x)
+        return math("{} = {}", vector(names), x)
     nonzero = [math("{} = {}", names[j], x[j]) for j in x.support()]
     return say("{}, and 0 elsewhere", joined(nonzero, most=10)) if nonzero else math("x = 0")
 
 
 def expression(coefficients: Vector, names: Sequence[str], constant: Rational = 0, most: int = 12) -> Text:
     """Return a linear expression."""
-    return linear([*((c, names[j]) for j, c in coefficients.nonzeros().items()), (constant, None)], most)
+    used = coefficients.support()
+    terms = [(coefficients[used[k]], names[used[k]]) for k in natural_order([names[j] for j in used])]
+    return linear([*terms, (constant, None)], most)
 
 
-def program(problem: Problem, *, relaxed: bool = False) -> Blocks:
-    """Yield a problem as a textbook writes it. `relaxed` leaves out which variables are integer."""
+def program(problem: Problem) -> Blocks:
+    """Yield a problem as a textbook writes it."""
     m, n = problem.shape
+    if 0 < n <= MOST_ALIGNED:
+        problem = problem.select_columns(natural_order(problem.variable_names))
     shown = [
         i for i in range(min(m, MOST_ROWS)) if (problem.row_lower[i], problem.row_upper[i]) != (None, None)
     ]
@@ -63,7 +75,7 @@ def program(problem: Problem, *, relaxed: bool = False) -> Blocks:
         opening = say("s.t.") if i == shown[0] else Text()
         rows.append([opening, math("{} ≤", low) if ranged else Text(), *body, relation, side, tag])
     align = "lr" + ("l" if len(bodies[0]) == 1 else "cr" * (n + 1)) + "crl"
-    yield _without_empty_columns(rows, align, footer=list(_domains(problem, relaxed)))
+    yield _without_empty_columns(rows, align, footer=list(_domains(problem)))
     if not fits(problem) and (m > MOST_ROWS or any(len(a.support()) > MOST_TERMS for a, _ in lines)):
         yield notice("The problem has {}. Only its beginning is shown.", size(problem))
 
@@ -86,13 +98,13 @@ def _without_empty_columns(
     return Equations([[row[j] for j in used] for row in rows], "".join(align[j] for j in used), moved, footer)
 
 
-def _domains(problem: Problem, relaxed: bool) -> Iterator[Text]:
+def _domains(problem: Problem) -> Iterator[Text]:
     """Yield the bounds and integrality of the variables, a line for those that share them."""
     groups: dict[tuple[Any, Any, bool], list[str]] = {}
     for label, low, high, integer in zip(
         problem.variable_names, problem.lower, problem.upper, problem.integer
     ):
-        groups.setdefault((low, high, integer and not relaxed), []).append(label)
+        groups.setdefault((low, high, integer), []).append(label)
     for (low, high, integer), members in list(groups.items())[:MOST_ALIGNED]:
         names = joined(map(name, members[:MOST_ALIGNED]), "$, $") + math(
             ", …" * (len(members) > MOST_ALIGNED)

@@ -32,7 +32,7 @@ _ENDINGS = {
     "pruned": "Generation stops early: the bound {} is enough to prune (Vanderbeck 1994, Section 3.5.2 (iii)).",
     "infeasible": "No column can repair the LP, so it is infeasible over all columns.",
     "unbounded": "The restricted master is unbounded, and so is the whole one.",
-    "priced out": "No other column prices out, so the bound {} holds over all columns.",
+    "priced out": "No column prices out, so the bound {} holds over all columns.",
 }
 
 
@@ -60,12 +60,14 @@ def _columns(columns: Sequence[PricedColumn], price: Text, farkas: bool) -> Bloc
     if rest := columns[MOST_COLUMNS:]:
         entered = sum(column.entered for column in rest)
         items.append(say("… and {}, of which {} enter.", counted(len(rest), "more column"), entered))
-    yield Items(items) if items else paragraph("No column outside the master qualifies.")
+    yield Items(items or [say("No column outside the master does.")])
 
 
 @narrates(PricingRound)
 def _round(step: PricingRound, story: Story) -> Blocks:
-    last = next(story.before(), None)
+    last = next(
+        (earlier for earlier in story.before() if isinstance(earlier, (LPSolved, PricingRound))), None
+    )
     follows_its_lp = isinstance(last, LPSolved) and step.duals in (last.duals, last.farkas)
     y = math("y") if follows_its_lp else math("y = {}", [_short(value) for value in step.duals])
     if not follows_its_lp:
@@ -76,9 +78,7 @@ def _round(step: PricingRound, story: Story) -> Blocks:
         )
     else:
         rule = say("with the duals {}. A column improves the LP if $y·a$ beats its cost $c$", y)
-    yield paragraph(
-        "**{}** {}: the pricing problem (3).", "Heuristic pricing" if step.heuristic else "Pricing", rule
-    )
+    yield paragraph("**{}** (3) {}.", "Heuristic pricing" if step.heuristic else "Pricing", rule)
     yield from _columns(step.columns, math("y·a"), step.farkas)
     if step.bound is not None and step.value is not None and step.bound != step.value:
         yield paragraph(
@@ -89,6 +89,9 @@ def _round(step: PricingRound, story: Story) -> Blocks:
 
 @narrates(GenerationEnded)
 def _ended(step: GenerationEnded, story: Story) -> Blocks:
+    last = next(story.before(), None)
+    if step.reason == "priced out" and isinstance(last, PricingRound) and not last.columns:
+        return  # The round itself has said so.
     if step.bound is not None or step.reason in ("infeasible", "unbounded"):
         yield paragraph(_ENDINGS[step.reason], step.bound is not None and _short(step.bound))
 
@@ -104,11 +107,11 @@ def _forbidden(step: ColumnsForbidden, story: Story) -> Blocks:
 @narrates(FunctionPriced)
 def _function_priced(step: FunctionPriced, story: Story) -> Blocks:
     rule = (
-        "$G(a) > 0$ breaks the proof of infeasibility"
+        "breaks the proof of infeasibility if $G(a) > 0$"
         if step.farkas
-        else "a $G(a)$ that beats its cost $c$ violates (8)"
+        else "violates (8) if $G(a)$ beats its cost $c$"
     )
-    yield Paragraph(say(f"**Pricing** against $G$. A column with {rule}, and must enter."))
+    yield Paragraph(say(f"**Pricing** against $G$. A column {rule}."))
     if getattr(story.last(DualFunctionFound), "function", None) != step.function:
         yield formula("G(d) = {}", typeset(step.function))
     yield from _columns(step.columns, math("G(a)"), step.farkas)

@@ -13,6 +13,7 @@ from cgref.views.story import Story, concludes, describes, narrates
 from cgref.views.topics.results import answer
 
 MOST_TOKENS = 240
+_SHORT_FORMULA = 60  # characters
 
 _TOKEN = re.compile(
     r"(?P<number>\d+(?:/\d+)?)(?P<times> (?=[^-+]))?|(?P<name>[A-Za-z]\d+)|(?P<where>, where )|."
@@ -27,7 +28,7 @@ def typeset(function: CGFunction | str) -> Text:
         if token["number"]:
             text += number(token["number"]) + math("\u2009" * bool(token["times"]))
         elif token["name"]:
-            text += name(token["name"])
+            text += name(token["name"]) + math("(d)" * token["name"].startswith("F"))
         else:
             text += say(", where ") if token["where"] else math(token[0].replace("-", "−"))
     return text + say(" … (the formula is cut here)" * (len(tokens) > MOST_TOKENS))
@@ -76,13 +77,15 @@ def _lifted(step: ColumnLifted, story: Story) -> Blocks:
 def _dual_function(step: DualFunctionFound, story: Story) -> Blocks:
     yield Pause()
     yield paragraph("**Dual function.** The last multipliers, on the rows and on the cuts, add up to")
-    yield formula("G(d) = {}.", typeset(step.formula))
+    whole = str(step.function)
+    forms = dict.fromkeys([step.formula, whole] if len(whole) <= _SHORT_FORMULA else [step.formula])
+    yield formula("G(d) = {}.", joined(map(typeset, forms), "$ = $"))
     if step.farkas:
         yield paragraph("It turns the constraints into a contradiction, with $G(b) = {}$.", step.value)
     else:
         yield paragraph(
-            "It is feasible for the dual (8) of Ehrgott and Tind (2007) on the present columns, so over them no "
-            "integer point has a $c·x$ better than $G(b) = {}$.",
+            "It satisfies the dual (8) of Ehrgott and Tind (2007) for the present columns. So with these, $c·x$ "
+            "can be no better than $G(b) = {}$.",
             step.value,
         )
 
@@ -116,15 +119,13 @@ def _answer(result: CutResult, story: Story) -> Blocks:
 @describes(CutSaddlePoint)
 def _saddle_point(saddle: CutSaddlePoint, story: Story) -> Blocks:
     problem, reduced = saddle.problem, saddle.reduced_costs
-    shown = range(min(problem.shape[1], programs.MOST_ROWS))
+    shown = programs.natural_order(problem.variable_names)[: programs.MOST_ROWS]
     yield paragraph("$G$ is a Chvátal-Gomory function. By Ehrgott and Tind (2007), Section 4,")
     yield formula("L(G, x) = Σ_j (c_j − G(a^j)) x_j + G(b).")
     yield paragraph("The saddle point has")
     yield formula("G^*(d) = {}.", typeset(saddle.function))
-    rows = [
-        [name(problem.variable_names[j]), problem.matrix.column(j), problem.cost[j], problem.cost[j] - reduced[j], saddle.x[j]]
-        for j in shown
-    ]  # fmt: skip
+    columns = ((problem.column(j), j) for j in shown)
+    rows = [[name(str(a.name)), a.entries, a.cost, a.cost - reduced[j], saddle.x[j]] for a, j in columns]
     yield table(["variable", *map(math, ["a^j", "c_j", "G^*(a^j)", "x_j^*"])], rows, "llrrr")
     if problem.shape[1] > len(shown):
         yield notice("There are {}.", counted(problem.shape[1] - len(shown), "more variable"))

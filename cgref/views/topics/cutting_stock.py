@@ -8,7 +8,6 @@ from typing import Any
 
 from cgref.applications.cutting_stock import CuttingStock, CuttingStockResult, Order, Pattern
 from cgref.exact import Rational, ceil, to_float, to_text
-from cgref.formats.decimals import readable
 from cgref.views import drawing
 from cgref.views.document import Blocks, Figure, Paragraph, formula, notice, paragraph, table
 from cgref.views.inline import Text, as_text, counted, decimal, joined, math, rounded, say
@@ -112,15 +111,14 @@ def _dual_function(result: CuttingStockResult) -> Blocks:
 def _json(result: CuttingStockResult) -> dict[str, Any]:
     def pattern(p: Pattern) -> dict[str, Any]:
         pieces = [
-            {"length": readable(order.length), "count": n, "label": order.label} for order, n in p.pieces
+            {"length": to_text(order.length), "label": order.label, "count": n} for order, n in p.pieces
         ]
-        return {"rolls": p.count, "pieces": pieces, "waste": readable(p.waste)}
+        return {"count": p.count, "pieces": pieces, "waste": to_text(p.waste)}
 
-    prices = zip(result.instance.lengths, result.dual_prices or ())
-    return {
-        "plan": list(map(pattern, result.plan)),
-        "prices": {readable(size): to_text(y) for size, y in prices},
+    prices = {
+        to_text(length): to_text(y) for length, y in zip(result.instance.lengths, result.dual_prices or ())
     }
+    return {"plan": list(map(pattern, result.plan)), "waste": to_text(result.waste), "prices": prices}
 
 
 @illustrates(CuttingStockResult)

@@ -142,7 +142,8 @@ def _values(result: Result) -> Blocks:
     if not result.proof.columns:
         yield from _listing("variable", result.variable_names, columns)
         return
-    used, problem = result.x.support()[:MOST_VALUES], result.explicit_problem
+    problem = result.explicit_problem
+    used = [j for j in programs.natural_order(problem.variable_names) if result.x.numerators[j]][:MOST_VALUES]
     rows = [
         [name(problem.variable_names[j]), result.x[j], problem.cost[j], _entries(problem, j)] for j in used
     ]

@@ -10,15 +10,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from cgref.exact import Vector
+from cgref.exact import Rational, Vector
 from cgref.model.steps.cuts import CutAdded
 from cgref.model.steps.simplex import CycleDetected, LPSolved, Pivoted, Snapshot
-from cgref.simplex import Tableau
+from cgref.simplex import Sensitivity, Tableau
 from cgref.views import programs
-from cgref.views.document import Block, Blocks, Fold, Paragraph, Pause, paragraph
+from cgref.views.document import Block, Blocks, Fold, Paragraph, Pause, paragraph, table
 from cgref.views.inline import Text, counted, joined, math, name, say, vector
-from cgref.views.story import Story, describes, narrates
-from cgref.views.topics.results import Stated
+from cgref.views.story import Story, concludes, describes, narrates
+from cgref.views.topics.results import Stated, answer
 
 _PHASES = {"one": "phase one", "two": "primal simplex", "dual": "dual simplex"}
 _MOST_FOLDED = 12  # pivots of one LP
@@ -129,7 +129,7 @@ def _outcome(step: LPSolved, story: Story) -> Text:
     names = step.problem.variable_names
     if step.x is not None and step.ray is not None:
         template = "The LP is unbounded: from {} the objective improves for ever in the direction {}."
-        return say(template, programs.point(names, step.x), step.ray)
+        return say(template, programs.point(names, step.x), step.ray[programs.natural_order(names)])
     chosen = " (chosen by the given rule, and verified)" * step.chosen
     if step.x is not None and step.duals is not None:
         text = say("Its optimum is {}, with the value {}.", programs.point(names, step.x), step.objective)
@@ -156,10 +156,30 @@ def _duals(step: LPSolved, y: Vector, story: Story) -> Text:
     sign = 1 if step.farkas is not None else problem.sign
     for j, rate in (step.reduced_costs or Vector.zeros(0)).nonzeros().items():
         if sign * rate < 0 or problem.lower[j] != 0:
-            label = name(problem.variable_names[j])
-            index = Text(label[1].inner) if len(label) == 2 and label[0].text == "x" else label
-            parts.append(math("v_{} = {}" if sign * rate < 0 else "w_{} = {}", index, abs(rate)))
+            parts.append(bound_dual("v" if sign * rate < 0 else "w", problem.variable_names[j], abs(rate)))
     return joined(parts, " and " if len(parts) == 2 else ", ", most=8)
+
+
+def bound_dual(letter: str, variable: str, value: Rational) -> Text:
+    """Return the dual of a variable's bound: v4 = 1 for x4."""
+    label = name(variable)
+    index = Text(label[1].inner) if len(label) == 2 and label[0].text == "x" else label
+    return math("{}_{} = {}", letter, index, value)
+
+
+@concludes(Sensitivity)
+def _ranges(result: Sensitivity, story: Story) -> Blocks:
+    blocks: list[Block] = []
+    for kind, ranges in (("cost of", result.cost_ranges), ("right side of", result.side_ranges)):
+        rows = [
+            [name(label), math("−∞") if low is None else low, math("∞") if high is None else high]
+            for label, (low, high) in ranges.items()
+        ]
+        blocks += [table([kind, "from", "to"], rows)] if rows else []
+    heading = [paragraph("The basis stays optimal while any one of these moves within its range:")] * bool(
+        blocks
+    )
+    return answer(result, story, heading + blocks)
 
 
 @describes(Snapshot)

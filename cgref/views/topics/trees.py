@@ -26,6 +26,7 @@ from cgref.views.document import (
 )
 from cgref.views.inline import Text, counted, joined, math, name, number, rounded, say
 from cgref.views.story import Story, describes, illustrates, narrates
+from cgref.views.topics.simplex import bound_dual
 
 MOST_NODES = 31
 
@@ -191,15 +192,17 @@ def _saddle_point(saddle: TreeSaddlePoint, story: Story) -> Blocks:
     else:
         yield formula("K(S, x) = min_t (b·y^t + l·w^t − u·v^t + (c − y^t A − w^t + v^t)·x).")
     yield paragraph("With {}, $S^*$ has these terminals:", programs.point(problem.variable_names, saddle.x))
-    header = ["terminal", *map(math, "ywv"), say("its term of $K$"), say("at $x^*$")]
-    yield table(header, (_terminal(saddle, t) for t in leaves), "lllllr")
+    header = ["terminal", math("y"), say("$w$ and $v$"), say("its term of $K$"), say("at $x^*$")]
+    yield table(header, (_terminal(saddle, t) for t in leaves), "llllr")
     if len(saddle.terminals) > len(leaves):
         yield notice("There are {}.", counted(len(saddle.terminals) - len(leaves), "more terminal"))
+    if not saddle.holds():
+        yield paragraph("$K(S, x) = {}$, and this is **not** a saddle point.", saddle.value)
+        return
     yield paragraph(
-        "An infeasible terminal has a dual feasible point plus a multiple of its Farkas ray. Each term is dual "
-        "feasible, so no $x ≥ 0$ improves on its constant, and $x^*$ is feasible, so no $S$ improves on $c·x^*$. "
-        "This is the saddle point (17):" if saddle.holds() else "This is **not** a saddle point. It would need (17):"
-    )  # fmt: skip
+        "Each terminal is dual feasible, so no $x ≥ 0$ improves on the constant of its term. And $x^*$ is feasible, "
+        "so no $S$ improves on $c·x^*$. This is the saddle point (17):"
+    )
     sense = "≥" if problem.maximize else "≤"
     yield formula(f"K(S, x^*) {sense} K(S^*, x^*) = {{}} {sense} K(S^*, x).", saddle.value)
 
@@ -208,8 +211,13 @@ def _terminal(saddle: TreeSaddlePoint, t: Terminal) -> list[Any]:
     problem = saddle.problem
     path = joined((condition(*branch) for branch in t.conditions), most=4) or say("the root")
     term = programs.expression(t.reduced_costs(problem), problem.variable_names, t.value(problem), 4)
-    w, v = (vector if vector.support() else number(0) for vector in (t.w, t.v))
-    return [path, t.y, w, v, term, saddle.terms([t])[0]]
+    nonzero = (
+        (letter, *entry) for letter, duals in (("w", t.w), ("v", t.v)) for entry in duals.nonzeros().items()
+    )
+    bounds = joined(
+        (bound_dual(letter, problem.variable_names[j], dual) for letter, j, dual in nonzero), most=4
+    )
+    return [path, t.y, bounds or number(0), term, saddle.terms([t])[0]]
 
 
 @illustrates(Result, Tree, BranchAndBound)
@@ -220,7 +228,7 @@ def _figures(thing: Any) -> Iterator[Figure]:
         drawn = _diagram_of(tree)
     if len(drawn.nodes) > isinstance(thing, Result):
         width, depth = (max(place[k] for place in drawn.places().values()) for k in (0, 1))
-        caption = say("The tree. Each node has its bound $z$, and each edge its branch.")
+        caption = say("Each node of the tree has its bound $z$, and each edge its branch.")
         if any(node.remark == "more below" for node in drawn.nodes):
             caption += say(" Only {} of its nodes are drawn.", len(drawn.nodes))
         yield Figure("tree", caption, partial(_draw, drawn), (2.4 + 1.5 * width, 1.3 + 1.25 * depth), drawn)
