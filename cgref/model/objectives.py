@@ -164,10 +164,12 @@ class MultiProblem(Displayable):
         sets = [
             replace(
                 columns,
-                points=replace(columns.points, cost=goal.column_costs[s][0], constant=goal.column_costs[s][1]),
-                entries=Matrix.from_rows(
-                    [f.column_costs[s][0] for f in sums], columns.points.shape[1]
-                ).above(columns.entries),
+                points=replace(
+                    columns.points, cost=goal.column_costs[s][0], constant=goal.column_costs[s][1]
+                ),
+                entries=Matrix.from_rows([f.column_costs[s][0] for f in sums], columns.points.shape[1]).above(
+                    columns.entries
+                ),
                 offset=Vector.of([f.column_costs[s][1] for f in sums]).joined(columns.offset),
             )
             for s, columns in enumerate(base.column_sets)
@@ -188,7 +190,9 @@ class MultiProblem(Displayable):
         name = row.name or "objectives"
         while name in self.problem.row_names:
             name += "'"
-        lower, upper = (None if side is None else rational(side) - f.constant for side in (row.lower, row.upper))
+        lower, upper = (
+            None if side is None else rational(side) - f.constant for side in (row.lower, row.upper)
+        )
         return Row(f.cost, lower, upper, name)
 
     def relaxed(self) -> MultiProblem:

@@ -8,7 +8,7 @@ from typing import Any
 from cgref.checker.audit import Audit, Rejected, field, require
 from cgref.checker.extension import Extension
 from cgref.checker.numbers import vector
-from cgref.checker.problem import feasible_point, read_problem
+from cgref.checker.problem import Problem, feasible_point, read_problem
 
 
 def verify(certificate: Any, audit: Audit) -> str:
@@ -18,8 +18,14 @@ def verify(certificate: Any, audit: Audit) -> str:
     require(
         claim.get("objective") is claim.get("bound") is None, "an unbounded problem has no objective or bound"
     )
-    problem = Extension(read_problem(field(certificate, "problem", dict), audit), proof, audit).problem
-    feasible_point(problem, certificate.get("solution"), audit)
+    problem = read_problem(field(certificate, "problem", dict), audit)
+    return verify_ray(problem, certificate.get("solution"), proof, audit)
+
+
+def verify_ray(problem: Problem, solution: Any, proof: Any, audit: Audit) -> str:
+    """Do the same for a problem that is already read."""
+    problem = Extension(problem, proof, audit).problem
+    feasible_point(problem, solution, audit)
     ray = vector(field(proof, "ray", dict), len(problem.names), audit)
     require(problem.cost.scaled_dot(ray) < 0, "the ray does not improve the objective")
     # The ray must lie in the recession cone. It need not be integral, because a multiple of it is.

@@ -1,0 +1,129 @@
+"""The front of a discrete problem, by one ε-constraint program for each zone that may hide a point.
+
+Minimise z_k subject to z_j <= ε_j for all other j. The optimum β proves that nothing attains those limits
+with z_k < β. Either that clears the zone, or the optimum is a new point, which splits the zone.
+
+An optimum is only weakly efficient (Klamroth, Tind and Zust 2003, Theorem 3). No second solve repairs that:
+a point that dominates it lies in an open zone, and replaces it when that zone's turn comes.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from cgref.exact import ceil, floor
+from cgref.model.objectives import Point
+from cgref.model.problem import Bounds
+from cgref.model.steps.fronts import RegionSearched
+from cgref.multiobjective.regions import Corner, SearchRegion, moved, within
+from cgref.multiobjective.result import Region
+from cgref.multiobjective.search import Job, Search
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The solve of objective k for a zone, under `limits`."""
+
+    zone: Corner
+    k: int
+    limits: Corner
+    job: Job
+
+
+class ZoneSearch(Search):
+    """The search for a discrete front. `SearchRegion` counts each objective in its steps, as an integer."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.region = SearchRegion(self.p)
+        self._grid = [
+            (f.sign * f.constant, self.problem.step(k)) for k, f in enumerate(self.problem.objectives)
+        ]
+        self._points: dict[Corner, Point] = {}
+        self._visited: Corner = (inf,) * self.p
+
+    def explore(self) -> None:
+        """Visit zones until none is open."""
+        visits: deque[Visit] = deque()
+        while self.region.open:
+            while len(visits) < self.team.width and (choice := next(self._choices(visits), None)):
+                visits.append(self._start(*choice))
+            self._finish(visits.popleft())
+
+    def _choices(self, busy: Sequence[Visit]) -> Iterator[tuple[Corner, int, Corner]]:
+        """Yield (zone, objective, limits) for the solves that none of those under way will make needless."""
+        ranked = self.region.by_promise(self._in_steps(self.ideal))
+        for zone, k in ranked:
+            if not any(within(zone, visit.limits) for visit in busy):
+                yield zone, k, moved(zone, k, inf)
+        # Two objectives have few open zones at a time. An idle worker starts in the middle of one, to split it.
+        for zone, k in ranked:
+            if not any(visit.zone == zone and visit.limits != moved(zone, visit.k, inf) for visit in busy):
+                near = self._incumbent(moved(zone, k, inf), k) or zone
+                middle = moved(tuple(v if v == inf else (u + v) // 2 for u, v in zip(near, zone)), k, inf)
+                if middle != moved(zone, k, inf) and not self.region.is_empty(moved(middle, k, zone[k])):
+                    yield zone, k, middle
+
+    def _incumbent(self, limits: Corner, k: int) -> Corner | None:
+        return min((z for z in self.region.points if within(z, limits)), key=lambda z: z[k], default=None)
+
+    def _start(self, zone: Corner, k: int, limits: Corner) -> Visit:
+        near = self._incumbent(limits, k)
+        job = self.start(self.axis(k), self._in_values(limits), None if near is None else self._points[near])
+        return Visit(zone, k, limits, job)
+
+    def _finish(self, visit: Visit) -> None:
+        known, self._visited = set(self.region.points), visit.zone
+        cleared = self.region.cleared
+        z = self.finish(visit.job)
+        self.run.counts["points"], self.run.counts["open zones"] = (
+            len(self.region.points),
+            len(self.region.open),
+        )
+        if self.run.tracing:
+            names, upper = self.problem.names, self.own_sense(visit.job.upper)
+            senses = ["<=" if sign > 0 else ">=" for sign in self.problem.signs]
+            step = RegionSearched(
+                objective=names[visit.k],
+                maximize=self.problem.signs[visit.k] < 0,
+                limits=tuple(limit for limit in zip(names, senses, upper) if limit[2] is not None),
+                point=None if z is None else self.own_sense(z),
+                new=z is not None and not any(within(old, self._in_steps(z)) for old in known),
+                closed=self.region.cleared - cleared,
+                open=len(self.region.open),
+            )
+            self.run.record(step)
+
+    def note_point(self, z: Point) -> None:
+        """Split the zones that hold the point."""
+        self._points[corner := self._in_steps(z)] = z
+        self.region.add_point(corner)
+
+    def note_region(self, region: Region) -> None:
+        """Close the zones that lie in the box which a solve has proved empty."""
+        super().note_region(region)
+        k = region.weights.index(1)
+        origin, step = self._grid[k]
+        below = inf if region.bound is None else ceil((region.bound - origin) / step) - 1
+        box = moved(self._in_steps(region.upper), k, below)
+        self.region.add_empty(box if "bounds" in self.carry else tuple(map(min, box, self._visited)))
+
+    def best_points(self) -> list[Point]:
+        """Return the points that no other known point dominates."""
+        return [self._points[corner] for corner in self.region.points]
+
+    def open_corners(self) -> list[Bounds]:
+        """Return the open zones."""
+        return list(map(self._in_values, self.region.open))
+
+    def _in_steps(self, z: Sequence[Any]) -> Corner:
+        return tuple(
+            inf if v is None else floor((v - origin) / step) for v, (origin, step) in zip(z, self._grid)
+        )
+
+    def _in_values(self, corner: Corner) -> Bounds:
+        return tuple(None if v == inf else origin + v * step for v, (origin, step) in zip(corner, self._grid))
