@@ -27,9 +27,8 @@ def make_engine(problem: Problem, engine: EngineChoice = "auto", run: Run | None
         return engine(problem, run)
     if engine not in ("auto", "tableau", "guided"):
         raise InputError(f"there is no engine {engine!r}: choose auto, tableau or guided")
-    size = (
-        max(problem.shape[0], 5) * problem.shape[1]
-    )  # Many columns slow the tableau down, however few the rows.
+    m, n = problem.shape
+    size = max(m, 5) * n  # Many columns slow the tableau down, however few the rows.
     if engine == "tableau" or (engine == "auto" and size <= (_READABLE if run.tracing else _FASTER)):
         return Tableau(problem, run)
     from cgref.simplex.guided import GuidedEngine
