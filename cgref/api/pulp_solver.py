@@ -1,0 +1,113 @@
+"""cgref as a solver for PuLP. Importing this module needs PuLP."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pulp
+
+from cgref.api.solving import solve
+from cgref.exact import InputError, Rational, to_float
+from cgref.model import Certificate, Problem, Result, Row
+
+__all__ = ["PulpSolver"]
+
+_STATUSES = {
+    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+}
+
+
+class PulpSolver(pulp.LpSolver):
+    """Solves a PuLP problem exactly: `problem.solve(PulpSolver())`.
+
+    PuLP's variables get floats, as from any solver. The exact answer and its proof stay here, in `result`
+    and `certificate`. A float in the model means the decimal that it prints as, so 1/3 is not a third.
+
+    Parameters
+    ----------
+    mip, timeLimit, msg
+        As for PuLP's own solvers. Nothing is printed in any case. A run that stops at a limit has the
+        status "Not Solved", with its best point, if it found one, in the variables.
+    **options
+        The other options of `cgref.solve`, such as `method`, `engine` and `trace`.
+    """
+
+    name = "CGREF"
+
+    def __init__(
+        self, *, mip: bool = True, timeLimit: float | None = None, msg: bool = False, **options: Any
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
+        self.solve_options = options
+        self.result: Result | None = None
+
+    def available(self) -> bool:
+        """Return True: there is no program to look for."""
+        return True
+
+    def copy(self) -> PulpSolver:
+        """Return a solver with the same options."""
+        return PulpSolver(mip=self.mip, timeLimit=self.timeLimit, msg=self.msg, **self.solve_options)
+
+    @property
+    def certificate(self) -> Certificate:
+        """The proof of the last answer, for `cgref.check`."""
+        if self.result is None:
+            raise InputError("nothing has been solved yet: call problem.solve(solver) first")
+        return self.result.certificate
+
+    def actualSolve(self, lp: Any, **_: Any) -> int:
+        """Solve, and fill in PuLP's values, duals, slacks and status. PuLP calls this."""
+        self.result = None
+        variables, constraints = lp.variables(), _constraints(lp)
+        options = {"relax": not self.mip, "time_limit": self.timeLimit} | self.solve_options
+        self.result = result = solve(_problem(lp, variables, constraints), **options)
+        x = None if result.status == "unbounded" else result.x
+        for j, variable in enumerate(variables):
+            variable.varValue, variable.dj = _float(x, j), _float(result.reduced_costs, j)
+        activities = None if x is None else result.problem.matrix.times(x)
+        for i, constraint in enumerate(constraints.values()):
+            side = next(
+                s for s in (result.problem.row_upper[i], result.problem.row_lower[i]) if s is not None
+            )
+            constraint.pi = _float(result.duals, i)
+            constraint.slack = None if activities is None else to_float(side - activities[i])
+        unproved = pulp.LpSolutionNoSolutionFound if x is None else pulp.LpSolutionIntegerFeasible
+        lp.assignStatus(*_STATUSES.get(result.status, (pulp.LpStatusNotSolved, unproved)))
+        return int(lp.status)
+
+
+def _float(values: Any, k: int) -> float | None:
+    return None if values is None else to_float(values[k])
+
+
+def _constraints(lp: Any) -> dict[str, Any]:
+    return dict(lp._constraints if hasattr(lp, "_constraints") else lp.constraints)
+
+
+def _problem(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Problem:
+    if lp.sos1 or lp.sos2:
+        raise InputError("special ordered sets are not supported")
+    position = {id(variable): j for j, variable in enumerate(variables)}
+    rows = []
+    for name, constraint in constraints.items():
+        side: Rational = -constraint.constant
+        lower = None if constraint.sense == pulp.LpConstraintLE else side
+        upper = None if constraint.sense == pulp.LpConstraintGE else side
+        rows.append(
+            Row({position[id(variable)]: a for variable, a in constraint.items()}, lower, upper, name)
+        )
+    objective = {id(variable): c for variable, c in (lp.objective or {}).items()}
+    return Problem.build(
+        [objective.get(id(variable), 0) for variable in variables],
+        rows,
+        lower=[variable.lowBound for variable in variables],
+        upper=[variable.upBound for variable in variables],
+        integer=[variable.cat == pulp.LpInteger for variable in variables],
+        maximize=lp.sense == pulp.LpMaximize,
+        constant=getattr(lp.objective, "constant", 0),
+        variable_names=[variable.name for variable in variables],
+        name=lp.name,
+    )
