@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from cgref.checker.audit import Audit, require
 from cgref.checker.families import Family
@@ -16,6 +16,19 @@ from cgref.checker.numbers import Number, floor, ratio
 from cgref.checker.problem import Bounds, Problem
 
 MAX_PACKINGS = 1_000_000
+MANY_COPIES = 30
+
+Packing = tuple[int, int, int]
+
+
+class _Bundle(NamedTuple):
+    """Copies of item k, which are packed all or not at all."""
+
+    size: int
+    profit: int
+    k: int
+    copies: int
+    late: bool
 
 
 class Members(Family):
@@ -45,47 +58,57 @@ class Members(Family):
                 z[k] += count
                 needed += weights[k] * count
         for k in sorted((k for k in useful if self.sizes[k]), key=lambda k: ratio(weights[k], self.sizes[k])):
-            left = (
-                room // self.sizes[k] if upper[k] is None else min(room // self.sizes[k], upper[k] - lower[k])
-            )
-            count = 1
+            left = room // self.sizes[k]
+            left, count = left if upper[k] is None else min(left, upper[k] - lower[k]), 1
+            late = left > MANY_COPIES
             while left:  # Bundles of 1, 2, 4, ... copies and a rest add up to every possible count.
-                bundles.append((k, count))
+                bundles.append(_Bundle(self.sizes[k] * count, -weights[k] * count, k, count, late))
                 left -= count
                 count = min(2 * count, left)
-        items = [(self.sizes[k] * count, -weights[k] * count) for k, count in bundles]
-        if (chosen := _pack(items, room, needed, self.audit)) is None:
+        if (chosen := 0 if needed <= 0 else _pack(bundles, room, needed, self.audit)) is None:
             return None
-        for bit, (k, count) in enumerate(bundles):
-            z[k] += count * (chosen >> bit & 1)
+        for bit, bundle in enumerate(bundles):
+            z[bundle.k] += bundle.copies * (chosen >> bit & 1)
         return z
 
 
-def _pack(items: list[tuple[int, int]], capacity: int, needed: int, audit: Audit) -> int | None:
-    """Return as bits a choice among (size, profit) that fits and earns at least `needed`, or None."""
-    if needed <= 0:
-        return 0
-    sizes = [0, *accumulate(size for size, _ in items)]
-    profits = [0, *accumulate(profit for _, profit in items)]
-    smallest = [*accumulate((size for size, _ in reversed(items)), min, initial=capacity + 1)][::-1]
-    slopes = [*items, (1, 0)]
+def _pack(bundles: list[_Bundle], capacity: int, needed: int, audit: Audit) -> int | None:
+    """Return as bits a choice of bundles that fits and earns at least `needed`, or None."""
+    # Small items come last, largest bundle first: by then the bound is sharp, and few of their counts survive.
+    order = sorted(range(len(bundles)), key=lambda i: (bundles[i].late, -bundles[i].size * bundles[i].late))
+    left, sizes, profits = [*range(len(bundles))], [b.size for b in bundles], [b.profit for b in bundles]
     packings = [(0, needed, 0)]  # The size, the profit that is still lacking, and the choice.
-    for i, (size, profit) in enumerate(items):
-        audit.spend(10 * len(packings) * (1 + (needed.bit_length() + capacity.bit_length() + i) // 2000))
+    for i in order:
+        length = 1 + (needed.bit_length() + capacity.bit_length() + len(order)) // 2000
+        audit.spend((10 * len(packings) + len(left)) * length)
         require(len(packings) <= MAX_PACKINGS, f"the knapsack passes its limit of {MAX_PACKINGS:,} packings")
-        fits, bit = capacity - size, 1 << i
-        more = [(used + size, lack - profit, chosen | bit) for used, lack, chosen in packings if used <= fits]
-        merged, packings, least = sorted(packings + more), [], needed + 1
-        reach, earned, fullest = capacity + sizes[i + 1], profits[i + 1], capacity - smallest[i + 1]
-        for packing in merged:
-            used, lack, chosen = packing
-            if lack < least:
-                if lack <= 0:
-                    return chosen
-                least = lack
-                if used <= fullest:
-                    last = bisect_right(sizes, reach - used) - 1  # The first item that does not fit whole.
-                    run, rise = slopes[last]
-                    if (reach - used - sizes[last]) * rise >= (lack + earned - profits[last]) * run:
-                        packings.append(packing)
+        place = left.index(i)
+        size, profit, bit = sizes.pop(place), profits.pop(place), 1 << left.pop(place)
+        more = [
+            (used + size, lack - profit, c | bit) for used, lack, c in packings if used + size <= capacity
+        ]
+        if found := [chosen for _, lack, chosen in more if lack <= 0]:
+            return found[0]
+        if not (packings := _promising(sorted(packings + more), capacity, sizes, profits)):
+            break
     return None
+
+
+def _promising(packings: list[Packing], capacity: int, sizes: list[int], profits: list[int]) -> list[Packing]:
+    """Return the sorted packings that no lighter one dominates, and that the remaining bundles might complete."""
+    filled, earned = [0, *accumulate(sizes)], [0, *accumulate(profits)]
+    fullest = capacity - min(sizes, default=capacity + 1)
+    kept, least = [], packings[0][1] + 1
+    for packing in packings:
+        used, lack, _ = packing
+        if used > fullest:
+            break
+        if lack < least:
+            least, room = lack, capacity - used
+            whole = bisect_right(filled, room) - 1  # So many bundles fit whole, and the next one in part.
+            lack -= earned[whole]
+            if lack <= 0 or (
+                whole < len(sizes) and (room - filled[whole]) * profits[whole] >= lack * sizes[whole]
+            ):
+                kept.append(packing)
+    return kept
