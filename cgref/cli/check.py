@@ -47,6 +47,8 @@ def main(args: argparse.Namespace) -> int:
         return 2
     fields = {"status": verdict.status, "reason": verdict.reason, "assumptions": verdict.assumptions}
     console.show(json.dumps(fields) if args.json else str(verdict))
+    if args.file is not None and verdict.status != "rejected" and not args.json:
+        console.show(f"The certificate is about {'the LP relaxation of ' * args.relax}{args.file}.")
     return _EXIT_STATUS[verdict.status]
 
 

@@ -7,6 +7,6 @@ HELP = "list the papers' worked examples, or walk through one"
 
 def run(argv: list[str]) -> int:
     """The catalogue reads its own arguments, as it does for `python -m cgref.examples`."""
-    from cgref.examples import catalogue
+    from cgref.examples.catalogue import main
 
-    return catalogue.main(argv)
+    return main(argv)

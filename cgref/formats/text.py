@@ -24,6 +24,9 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
 """The most that a gzipped file may unpack to."""
 
+MAX_LINES = 20_000_000
+"""The most lines. Each costs time and memory even if it is empty."""
+
 _CHUNK = 2**20
 _MARKS = (  # The mark of UTF-32 starts with that of UTF-16, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,6 +61,8 @@ class Source:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if not text or text.isspace():
             raise InputError("the file is empty" if file else "the text is empty", file, 1)
+        if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
+            raise InputError(f"there are more lines than the limit of {MAX_LINES:,}", file)
         return cls(text, file)
 
     @property

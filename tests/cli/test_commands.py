@@ -139,7 +139,7 @@ def test_an_order_list_gives_a_plan_that_yields_the_orders(run, options, rolls):
         used = sum(Fraction(piece["length"]) * piece["count"] for piece in pattern["pieces"])
         assert used + Fraction(pattern["waste"]) == Fraction("7.6")
         for piece in pattern["pieces"]:
-            made[piece["label"]] += pattern["rolls"] * piece["count"]
+            made[piece["label"]] += pattern["count"] * piece["count"]
     assert (status, answer["objective"], made) == (0, rolls, {"Tür": 3, "sill": 2})
     assert run(f"check proof.json --problem {ORDERS} --kerf 0.2")[0] == (0 if "kerf" in options else 1)
 

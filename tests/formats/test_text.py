@@ -51,6 +51,9 @@ def test_the_limits_on_size_hold(saved, monkeypatch):
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 2**20)
     monkeypatch.setattr(text, "MAX_UNPACKED_BYTES", 2**21)
     assert len(open_text(saved(gzip.compress(b"1" * 2**21))).text) == 2**21
+    monkeypatch.setattr(text, "MAX_LINES", 9)
+    with pytest.raises(InputError, match="more lines than the limit of 9"):
+        open_text(saved(b"1\n" * 10))
     with pytest.raises(InputError, match="larger than the limit of 1 MiB"):
         open_text(saved(b"1" * (2**20 + 1)))
     with pytest.raises(InputError, match="unpacks to more than the limit of 2 MiB"):
