@@ -21,22 +21,22 @@ _WIDE = 1e7  # To flip across a wider range would cost too many digits.
 
 
 def dual_simplex(lp: FloatLP, run: Run, cutoff: float = inf) -> Outcome:
-    """Pivot until the basic variables are within their bounds, which is the outcome "again"."""
+    """Pivot until the basic variables are within their bounds, which is "optimal" for the costs in use."""
     ranges = lp.upper - lp.lower
     if _make_dual_feasible(lp, ranges):
         cutoff = inf
     matrix, inverse, side, d = lp.matrix, lp.factor(run), lp.side, lp.d
-    objective, stalled, perturbed = lp.cost.dot(lp.x), 0, False
+    objective, stalled = float(lp.cost.dot(lp.x)), 0
     norms = inverse.norms() if lp.norms is None else lp.norms
-    values, low, high = lp.values, lp.lower[lp.basic] - lp.tolerance, lp.upper[lp.basic] + lp.tolerance
+    values, low, high = lp.values, lp.low - lp.tolerance, lp.high + lp.tolerance
     while True:
         lp.norms = norms
         excess = np.maximum(low - values, values - high)
         r = int((excess / np.sqrt(norms)).argmax())
         if not excess[r] > 0:
-            return "again"
+            return "optimal"
         if objective > cutoff:
-            if _bound_passes(lp, cutoff, perturbed):
+            if not lp.perturbed or _true_bound(lp) > cutoff:
                 return "cutoff"
             cutoff = inf
         if lp.pivots_left <= 0:
@@ -66,7 +66,7 @@ def dual_simplex(lp: FloatLP, run: Run, cutoff: float = inf) -> Outcome:
             inverse = lp.factor(run)
             lp.solve_values(inverse)
             norms, values = inverse.norms(), lp.values
-            low, high = lp.lower[lp.basic] - lp.tolerance, lp.upper[lp.basic] + lp.tolerance
+            low, high = lp.low - lp.tolerance, lp.high + lp.tolerance
             continue
 
         if flips is not None:
@@ -84,7 +84,7 @@ def dual_simplex(lp: FloatLP, run: Run, cutoff: float = inf) -> Outcome:
         lp.exchange(r, q, above, target)
         if step < TOLERANCE and (stalled := stalled + 1) >= _PATIENCE:
             _perturb(lp)
-            stalled, perturbed = -100, True
+            stalled = -100
 
 
 def _make_dual_feasible(lp: FloatLP, ranges: FloatArray) -> bool:
@@ -106,7 +106,7 @@ def _make_dual_feasible(lp: FloatLP, ranges: FloatArray) -> bool:
 def _perturb(lp: FloatLP) -> None:
     """Move the reduced costs away from zero by small and different amounts."""
     lp.d += lp.side * jitter(len(lp.d)) * (_PERTURBATION * (1.0 + np.abs(lp.cost)))
-    lp.d[lp.free] = 0.0
+    lp.d[lp.free], lp.perturbed = 0.0, True
 
 
 def _ratio_test(
@@ -125,8 +125,13 @@ def _ratio_test(
     if rates.item(best) * ranges.item(q) >= excess:
         return q, None
     # The dual objective still rises beyond this breakpoint, so go on to where its slope turns.
-    order = ratios.argsort(kind="stable")
-    passed = int((rates * ranges[candidates])[order].cumsum().searchsorted(excess))
+    drops = rates * ranges[candidates]
+    if len(drops) > 200:  # No need to sort beyond a breakpoint that turns the slope by itself.
+        near = (ratios <= np.where(drops >= excess, loose, inf).min()).nonzero()[0]
+        order = near[ratios[near].argsort(kind="stable")]
+    else:
+        order = ratios.argsort(kind="stable")
+    passed = int(drops[order].cumsum().searchsorted(excess))
     if passed == len(order):
         return -1, None
     rest = order[passed:]
@@ -137,11 +142,9 @@ def _ratio_test(
     return candidates.item(last), candidates[order[:passed]]
 
 
-def _bound_passes(lp: FloatLP, cutoff: float, perturbed: bool) -> bool:
-    """Return whether the duals of the basis give a bound above the cut-off under the true costs."""
-    if not perturbed:
-        return True
+def _true_bound(lp: FloatLP) -> float:
+    """Return the Lagrangian bound of the basis under the costs without perturbation."""
     assert lp.inverse is not None
     d = lp.cost - lp.matrix.price(lp.inverse.left(lp.cost[lp.basic]))
     used = (np.abs(d) > TOLERANCE).nonzero()[0]
-    return bool(d[used].dot(np.where(d[used] > 0, lp.lower[used], lp.upper[used])) > cutoff)
+    return float(d[used].dot(np.where(d[used] > 0, lp.lower[used], lp.upper[used])))

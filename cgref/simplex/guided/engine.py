@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +21,7 @@ from cgref.simplex.guided.exact_basis import ExactBasis
 from cgref.simplex.guided.exact_lp import Box, Objective, bound_pair
 from cgref.simplex.guided.float_lp import Outcome, largest
 from cgref.simplex.guided.guide import Guide
-from cgref.simplex.guided.inverse import Inverse
+from cgref.simplex.guided.memory import BasisMemory
 from cgref.simplex.guided.threads import one_thread
 from cgref.simplex.guided.vertex import Vertex, exact_simplex
 
@@ -30,7 +29,6 @@ Positions: TypeAlias = Sequence[int] | IntArray
 Ends: TypeAlias = Sequence[Number] | IntArray
 
 _REFINEMENTS = 4
-_REMEMBERED_FLOATS = 4_000_000
 
 
 class GuidedEngine(Engine):
@@ -55,12 +53,13 @@ class GuidedEngine(Engine):
         self._problem, self._new_columns, self._stale = problem, list[Column](), False
         self._m, self._n = problem.shape
         self._sign = sign = problem.sign
-        self._objective = Objective(problem.matrix, problem.cost * sign, sign * problem.constant)
+        self._constant = sign * problem.constant
+        self._objective = Objective(problem.matrix, problem.cost * sign, self._constant)
         self._box = Box.of(problem.lower + problem.row_lower, problem.upper + problem.row_upper)
         with np.errstate(all="ignore"):
             self._guide = Guide(self._objective, self._box)
         self._lp = self._guide.lp
-        self._inverses: OrderedDict[int, tuple[Basis, Inverse, FloatArray | None]] = OrderedDict()
+        self._memory = BasisMemory()
         self._solution: LPSolution | None = None
         self._exact_basis: ExactBasis | None = None
 
@@ -137,17 +136,13 @@ class GuidedEngine(Engine):
                     value = guide.value() + constant
                     if abs(value) < 1e90:
                         x = lp.x[: self._n] * guide.units[: self._n]
-                        return Estimate(outcome, value, x, guide.rounded(self._duals()))
+                        return Estimate(outcome, value, x, guide.rounded(lp.d[self._n :]))
         exact = self.solve()
         if exact.x is None or exact.objective is None:
             return Estimate(exact.status, inf if exact.x is None else -inf, None, exact.multipliers, exact)
         return Estimate(
             "optimal", self._sign * to_float(exact.objective), exact.x.floats(), exact.multipliers, exact
         )
-
-    def _duals(self) -> FloatArray:
-        """The float duals, which are exactly zero where a row's activity is basic."""
-        return self._lp.d[self._n :]
 
     def lagrangian_bound(self, multipliers: Vector, ray: bool = False) -> Rational | None:
         """Return `cgref.model.lagrangian.lagrangian_bound` for the current problem."""
@@ -237,9 +232,7 @@ class GuidedEngine(Engine):
         """Replace the costs, in the problem's own sense."""
         if len(cost := Vector.of(cost)) != self._n:
             raise InputError(f"cost has {len(cost)} entries, but there are {self._n} variables")
-        self._objective = Objective(
-            self._objective.matrix, cost * self._sign, rational(*self._objective.constant)
-        )
+        self._objective = Objective(self._objective.matrix, cost * self._sign, self._constant)
         with np.errstate(all="ignore"):
             self._guide.set_objective(self._objective)
         self._solution, self._stale, self._guide.cautious = None, True, True
@@ -253,9 +246,7 @@ class GuidedEngine(Engine):
             [optional_rational(column.upper, inf) for column in columns],
         )
         old = self._objective
-        self._objective = Objective(
-            old.matrix.beside(entries), old.cost.joined(cost), rational(*old.constant)
-        )
+        self._objective = Objective(old.matrix.beside(entries), old.cost.joined(cost), self._constant)
         with np.errstate(all="ignore"):
             self._guide.add_columns(self._objective, entries, box)
         self._box.insert(self._n, box)
@@ -295,30 +286,11 @@ class GuidedEngine(Engine):
 
     def basis(self) -> Basis:
         """Return the current basis. The inverses of the latest ones are kept, so going back is cheap."""
-        lp = self._lp
-        upper = lp.at_upper.copy()
-        upper[lp.basic] = False
-        basis = Basis(tuple(lp.basic.tolist()), tuple(upper.nonzero()[0].tolist()), self._n)
-        if lp.inverse is not None:
-            self._inverses[id(basis)] = basis, lp.inverse.copy(), lp.norms
-            while len(self._inverses) > max(2, _REMEMBERED_FLOATS // (lp.inverse.size + 2000)):
-                self._inverses.popitem(last=False)
-        return basis
+        return self._memory.take(self._lp)
 
     def set_basis(self, basis: Basis) -> None:
         """Start the next solve from an earlier basis."""
-        lp, n, m = self._lp, self._n, self._m
-        basic, upper = np.array(basis.basic, dtype=np.intp), np.array(basis.at_upper, dtype=np.intp)
-        known = self._inverses.get(id(basis))
-        if known is None:
-            _check_fit(basis, m, n)
-            basic = np.concatenate([basic, basis.variables + np.arange(len(basic), m)])
-        if basis.variables != n:
-            basic[basic >= basis.variables] += n - basis.variables
-            upper[upper >= basis.variables] += n - basis.variables
-        lp.basic, lp.at_upper = basic, np.zeros(n + m, dtype=bool)
-        lp.at_upper[upper] = True
-        lp.inverse, lp.norms = (None, None) if known is None else (known[1].copy(), known[2])
+        self._memory.restore(basis, self._lp)
         self._solution = self._exact_basis = None
 
 
@@ -332,10 +304,3 @@ def _without(removed: Sequence[int], count: int, kind: str) -> IntArray:
     kept = np.ones(count, dtype=bool)
     kept[[_position(index, count, kind) for index in removed]] = False
     return kept.nonzero()[0]
-
-
-def _check_fit(basis: Basis, m: int, n: int) -> None:
-    rows, members = len(basis.basic), (*basis.basic, *basis.at_upper)
-    inside = not members or (min(members) >= 0 and max(members) < basis.variables + rows)
-    if not (inside and rows <= m and basis.variables <= n and len(set(basis.basic)) == rows):
-        raise InputError(f"the basis does not fit a problem with {m} rows and {n} variables")

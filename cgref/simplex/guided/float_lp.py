@@ -2,8 +2,8 @@
 
 Notation:
 
-    x       the variables and then the activities of the rows; `values` holds its basic part
-    y, d    the duals, and the reduced costs cost - y M
+    x       the variables and then the activities of the rows; `values` is its basic part, within `low` and `high`
+    d       the reduced costs, cost - y M; those of the activities are the duals y
     side    1 for a variable that may rise from its bound, -1 for one that may fall, 0 if basic or fixed
 """
 
@@ -53,7 +53,8 @@ class FloatLP:
 
     x: FloatArray
     values: FloatArray
-    y: FloatArray
+    low: FloatArray
+    high: FloatArray
     d: FloatArray
     side: FloatArray
     ray: FloatArray
@@ -67,22 +68,27 @@ class FloatLP:
         self.norms: FloatArray | None = None
         self.free: IntArray = _NONE
         self.tolerance = TOLERANCE
+        self.rough = self.perturbed = False
         self.pivots_left = 0
         self.culprit = -1
         """After "infeasible" the basic variable that cannot reach its bounds; after "unbounded" the entering one."""
 
     def factor(self, run: Run) -> Inverse:
         """Return the inverse, which is computed anew if there is none or rounding errors have piled up."""
-        if self.inverse is not None and self.inverse.age >= 50:
-            probe = jitter(self.matrix.m)
-            error = self.inverse.times(self.matrix.combine(self.basic, probe)) - probe
-            self.inverse.age = 0
-            if not largest(np.abs(error)) < 1e-8:
-                self.inverse = None
+        if self.inverse is not None and self.inverse.age >= 50 and not self._test(self.inverse) < 1e-8:
+            self.inverse = None
         if self.inverse is None:
             self.norms = None
             self.inverse, self.basic = invert(self.matrix, self.basic, run)
+            self._test(self.inverse)
         return self.inverse
+
+    def _test(self, inverse: Inverse) -> float:
+        """Return the error of the inverse on a sample, and note whether solves need a correction."""
+        sample = jitter(self.matrix.m)
+        error = largest(np.abs(inverse.times(self.matrix.combine(self.basic, sample)) - sample))
+        inverse.age, self.rough = 0, error > 1e-13
+        return error
 
     def refactor(self, run: Run) -> bool:
         """Compute the inverse anew, and return whether the same variables could stay basic."""
@@ -103,28 +109,28 @@ class FloatLP:
         x[self.free] = 0.0
         self.solve_values(inverse)
         self.solve_duals(inverse)
+        self.perturbed = False
 
     def solve_values(self, inverse: Inverse) -> None:
         """Compute the basic variables from the others."""
         x, basic = self.x, self.basic
+        self.low, self.high = self.lower[basic], self.upper[basic]
         x[basic] = 0.0
         x[basic] = self.values = -inverse.times(self.matrix.times(x))
-        if self.matrix.m > 50:
+        if self.rough:
             self.values -= inverse.times(self.matrix.times(x))
             x[basic] = self.values
 
     def solve_duals(self, inverse: Inverse) -> None:
-        """Compute the duals and the reduced costs."""
-        self.y = inverse.left(self.cost[self.basic])
-        self.d = self.cost - self.matrix.price(self.y)
-        if largest(np.abs(error := self.d[self.basic])) > 1e-11:
-            self.y += inverse.left(error)
-            self.d = self.cost - self.matrix.price(self.y)
+        """Compute the reduced costs."""
+        self.d = self.cost - self.matrix.price(inverse.left(self.cost[self.basic]))
+        if self.rough:
+            self.d -= self.matrix.price(inverse.left(self.d[self.basic]))
         self.d[self.basic] = 0.0
 
     def violation(self) -> float:
         """Return how far a basic variable is beyond its bounds, at most."""
-        return largest(np.maximum(self.lower[self.basic] - self.values, self.values - self.upper[self.basic]))
+        return largest(np.maximum(self.low - self.values, self.values - self.high))
 
     def slopes(self) -> FloatArray:
         """Return the change of the objective as each variable leaves its bound."""

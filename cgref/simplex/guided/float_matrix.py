@@ -34,8 +34,9 @@ class FloatMatrix:
         self.values = np.concatenate([values, np.full(m, -1.0)])
         self.columns = np.arange(self.width).repeat(self.lengths)
         self.dense: FloatArray | None = None
-        # A dense product runs about fifteen times as fast for each entry, and needs fewer calls.
-        if m * self.width <= 15 * len(self.values) + 12_000:
+        # A dense product needs fewer calls, and far less time for each entry while it fits in the cache.
+        size, count = m * self.width, len(self.values)
+        if size <= max(min(15 * count + 12_000, 130_000), 6 * count):
             self.dense = np.zeros((self.width, m))
             self.dense[self.columns, self.rows] = self.values
 

@@ -6,7 +6,6 @@ store the transpose, so that the product with a sparse column reads a few contig
 
 from __future__ import annotations
 
-from copy import copy
 from typing import TypeAlias
 
 import numpy as np
@@ -90,12 +89,13 @@ class BlockInverse:
 
     Those are applied in one matrix product, which is many times as fast as one by one. While a row's
     activity is basic its column of the inverse is a unit vector, and the base does not store it: `slot`
-    then points to a line of zeros, and `unit` gives the position of the entry -1.
+    then points to a line of zeros, and `unit` is 1. That activity has the position of its row.
     """
 
     def __init__(self, m: int, rows: IntArray, lines: FloatArray) -> None:
         """Start from the given columns of the inverse. The others are those of -I."""
-        self.m, self.age, self.waiting, self.shared = m, 0, 0, False
+        self.m, self.age, self.waiting = m, 0, 0
+        self.shared = self.shares_pivots = False  # with a copy, until one of them writes
         self.lines = np.concatenate([np.zeros((1, m)), lines])
         self.stored = rows
         self.slot = np.zeros(m, dtype=np.intp)
@@ -111,11 +111,9 @@ class BlockInverse:
 
     def copy(self) -> BlockInverse:
         """Return an inverse that later pivots of this one leave alone."""
-        self.shared = True
-        twin = copy(self)
-        twin.etas, twin.rhos = np.empty_like(self.etas), np.empty_like(self.rhos)
-        k = self.waiting
-        twin.etas[:k], twin.rhos[:k] = self.etas[:k], self.rhos[:k]
+        twin = BlockInverse.__new__(BlockInverse)
+        self.shared = self.shares_pivots = True
+        twin.__dict__.update(self.__dict__)
         return twin
 
     def row(self, r: int) -> FloatArray:
@@ -168,7 +166,12 @@ class BlockInverse:
 
     def pivot(self, r: int, column: FloatArray, row: FloatArray) -> None:
         """Replace position r, given the inverse times the entering column, and row r."""
-        self.etas[self.waiting], self.rhos[self.waiting] = _eta(r, column), row
+        k = self.waiting
+        if self.shares_pivots:
+            etas, rhos = np.empty((2, _BLOCK, self.m))
+            etas[:k], rhos[:k] = self.etas[:k], self.rhos[:k]
+            self.etas, self.rhos, self.shares_pivots = etas, rhos, False
+        self.etas[k], self.rhos[k] = _eta(r, column), row
         self.waiting += 1
         self.age += 1
         if self.waiting == _BLOCK:

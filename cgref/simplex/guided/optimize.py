@@ -39,6 +39,7 @@ def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
     """Each method perturbs what it keeps feasible, so go on until the true data need neither."""
     lp.refresh(run)
     for turn in range(_TURNS):
+        budget = lp.pivots_left
         if lp.violation() > lp.tolerance:
             outcome = dual_simplex(lp, run, cutoff)
         elif largest(-lp.slopes()) > lp.tolerance:
@@ -47,8 +48,11 @@ def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
             return "optimal"
         if outcome == "infeasible":
             return outcome
+        if outcome != "again" and not (lp.perturbed or lp.rough) and budget - lp.pivots_left < 50:
+            lp.x[lp.basic] = lp.values  # So few updates are as good as a new computation.
+            return outcome
         lp.refresh(run)
-        if outcome != "again":
+        if outcome not in ("again", "optimal"):
             return outcome
         if turn % 6 == 5 and lp.tolerance < 1e-6:
             lp.tolerance *= 10
@@ -62,6 +66,9 @@ def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
     lp.refresh(run)
     chosen = np.zeros(n, dtype=bool)
     scores = lp.slopes()[:n]
+    if not (lp.basic < n).any():  # Without duals to go by, the cheapest columns are too much alike.
+        chosen[:: n // batch] = True
+        scores = scores / np.maximum(lp.matrix.lengths[:n], 1)
     for turn in count():
         # A column that is left out must be one that rests at zero.
         chosen |= lp.x[:n] != 0
@@ -79,9 +86,10 @@ def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
             useful = (rates > TOLERANCE) & ~chosen
             if not useful.any():
                 break
-            # Take those that the dual method would have, and of the others any that cost little.
+            # Take those that the dual method would have, and those that do most against the ray.
             scores = np.where(useful, np.maximum(scores, TOLERANCE) / rates, inf)
-            chosen[_least(scores, useful, batch // 2)] = True
+            chosen[_least(scores, useful, batch // 4)] = True
+            chosen[_least(-rates, useful, batch // 4)] = True
             scores = lp.slopes()[:n]
         elif not ((scores < -lp.tolerance) & ~chosen).any():
             break
@@ -106,13 +114,13 @@ def _solve_part(lp: FloatLP, columns: IntArray, run: Run, cutoff: float) -> Outc
     kept = np.concatenate([columns, np.arange(lp.matrix.n, lp.matrix.width)])
     part = FloatLP(lp.matrix.select(columns), lp.cost[kept], lp.lower[kept], lp.upper[kept])
     part.basic, part.at_upper = kept.searchsorted(lp.basic), lp.at_upper[kept]
-    part.inverse, part.norms, part.pivots_left = lp.inverse, lp.norms, lp.pivots_left
+    part.inverse, part.norms, part.rough, part.pivots_left = lp.inverse, lp.norms, lp.rough, lp.pivots_left
     try:
         outcome = _take_turns(part, run, cutoff)
     finally:
         lp.basic, lp.at_upper[kept] = kept[part.basic], part.at_upper
         lp.inverse, lp.norms, lp.pivots_left = part.inverse, part.norms, part.pivots_left
-    lp.tolerance, lp.culprit = part.tolerance, kept.item(part.culprit)
+    lp.tolerance, lp.rough, lp.culprit = part.tolerance, part.rough, kept.item(part.culprit)
     if outcome == "infeasible":
         lp.ray = part.ray
     return outcome

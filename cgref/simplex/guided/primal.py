@@ -19,15 +19,15 @@ _PATIENCE = 5  # pivots without progress before the bounds are widened
 
 
 def primal_simplex(lp: FloatLP, run: Run) -> Outcome:
-    """Pivot until no variable improves the objective, which is the outcome "again"."""
+    """Pivot until no variable improves the objective, which is "optimal" for the bounds in use."""
     matrix, inverse, side = lp.matrix, lp.factor(run), lp.side
-    values, low, high = lp.values, lp.lower[lp.basic], lp.upper[lp.basic]
+    values, low, high = lp.values, lp.low, lp.high
     weights, stalled = np.ones(matrix.width), 0
     while True:
         q = int(((lp.slopes() + lp.tolerance) / weights).argmin())
         d, direction = lp.d, side.item(q)
         if not d.item(q) * direction < -lp.tolerance:
-            return "again"
+            return "optimal"
         if lp.pivots_left <= 0:
             return "unfinished"
         run.check()
@@ -71,6 +71,7 @@ def primal_simplex(lp: FloatLP, run: Run) -> Outcome:
         if step < TOLERANCE and (stalled := stalled + 1) >= _PATIENCE:
             widening = jitter(matrix.width)[lp.basic] * (_PERTURBATION * (1.0 + np.abs(values)))
             low, high, stalled = low - widening, high + widening, -20
+            lp.perturbed = True
 
 
 def _ratio_test(
