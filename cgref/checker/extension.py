@@ -7,8 +7,21 @@ from math import gcd
 from typing import Any
 
 from cgref.checker.audit import Audit, Rejected, field, position, quoted, require
-from cgref.checker.numbers import ZERO, Linear, Number, bounds, ceil, combine, floor, number, vector
+from cgref.checker.numbers import (
+    ZERO,
+    Linear,
+    Number,
+    bounds,
+    ceil,
+    combine,
+    common_denominator,
+    floor,
+    number,
+    vector,
+)
 from cgref.checker.problem import ONE, Class, Problem, Rounded, distinct
+
+MAX_TERMS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,7 @@ class Extension:
             for j, z in points.items():
                 for k, value in z.values().items():
                     across.setdefault(k, {})[j] = value
+            common_denominator((z.over for z in points.values()), audit)  # Refuses one that is too long.
             coordinates.update((k, Linear.of(values)) for k, values in across.items())
         self.problem = replace(
             problem.with_variables(names, 0, integer),
@@ -99,7 +113,7 @@ class Extension:
             except Rejected as error:
                 raise Rejected(f"row {i}, which the proof adds: {error}") from None
             size += len(row.terms) + sum(map(int.bit_length, row.terms.values())) // 500
-            require(size <= 5 * 10**7, "the proof's own rows have more than 50,000,000 coefficients")
+            require(size <= MAX_TERMS, f"the proof's own rows have more than {MAX_TERMS:,} coefficients")
             self.problem.rows.append(row)
             for columns, form in zip(self.problem.sets, forms):
                 columns.rows.append(form)

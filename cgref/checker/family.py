@@ -132,13 +132,14 @@ class Family:
         """Return smaller boxes that cover a box, in which z looked cheaper than it is, except perhaps z."""
         for members in _misjudged(pricing, z):
             if left := open_conditions(members, lower, upper):
+                self.audit.spend(10 * len(left) * len(lower))
                 return _parts(left, lower, upper)
         loose = [k for k, (low, high) in enumerate(zip(lower, upper)) if low is None or low != high]
         require(
             all(self.points.integer[k] for k in loose), "a continuous coordinate keeps the search from ending"
         )
         corner = tuple(sorted(((k, floor(z[k])) for k in loose), key=lambda pair: not pair[1]))
-        self.audit.spend(len(loose) * len(lower))
+        self.audit.spend(10 * len(loose) * len(lower))
         return _parts(open_conditions(Class(corner, corner), lower, upper) or [], lower, upper)[:-1]
 
 

@@ -95,4 +95,6 @@ class Region:
         parts.append((y.over * (common // cost.over), cost))
         reduced, terms, fixed = self._products.total(parts, self.audit)
         least, missing = self.least(terms, self.lower, self.upper)
-        return Lagrangian(self.sides(y) * common + fixed + least, y.over * common, reduced, missing)
+        total, scale = self.sides(y) * common + fixed + least, y.over * common
+        self.audit.spend((total.numerator.bit_length() + scale.bit_length()) ** 2 // 40_000)
+        return Lagrangian(total, scale, reduced, missing)

@@ -27,6 +27,7 @@ from cgref.checker.numbers import (
 )
 from cgref.checker.problem import Problem, read_problem, require_same
 
+MAX_ASSUMPTIONS = 50_000_000
 _START = re.compile(r"^[ \t]*[^%\s]\S*", re.MULTILINE)
 _DECIMAL = re.compile(r"([-+]?)([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]{1,4}))?")
 _SENSES = {"G": 1, "E": 0, "L": -1}
@@ -211,6 +212,7 @@ class _Proof:
     def read_derivations(self) -> None:
         words = self.words
         words.expect("DER")
+        kept = 0
         for _ in range(words.count()):
             name, row = words.word(), self.read_row()
             words.expect("{")
@@ -220,6 +222,8 @@ class _Proof:
                 )
             except Rejected as error:
                 raise Rejected(f"the row {quoted(name)}: {error}") from None
+            kept += len(self.rows[-1].open)
+            require(kept <= MAX_ASSUMPTIONS, "the rows together rest on too many assumptions")
             words.expect("}")
             if (last := words.word()) != "-1":  # Only a hint for freeing memory.
                 words.count(word=last)

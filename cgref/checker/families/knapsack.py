@@ -61,6 +61,7 @@ class Members(Family):
             left = room // self.sizes[k]
             left, count = left if upper[k] is None else min(left, upper[k] - lower[k]), 1
             late = left > MANY_COPIES
+            self.audit.spend(left.bit_length() * (room.bit_length() + weights[k].bit_length()) // 2)
             while left:  # Bundles of 1, 2, 4, ... copies and a rest add up to every possible count.
                 bundles.append(_Bundle(self.sizes[k] * count, -weights[k] * count, k, count, late))
                 left -= count
