@@ -170,9 +170,9 @@ def _fingerprint(figure: Figure) -> str:
 def _left_over(folder: Path, files: Collection[str], names: Collection[str]) -> Iterator[Path]:
     """Yield the files that an earlier edition wrote and this one does not."""
     for path in sorted(folder.rglob("*.*")):
-        if path.relative_to(folder).as_posix() in files:
-            continue
-        if path.suffix == ".md" and path.read_text(encoding="utf-8").startswith(_MARK) or path.parent.name in ("figures", "certificates") and path.name.partition("-")[0] in names:
+        is_page = path.suffix == ".md" and path.read_text(encoding="utf-8").startswith(_MARK)
+        is_attached = path.parent.name in ("figures", "certificates") and path.name.partition("-")[0] in names
+        if (is_page or is_attached) and path.relative_to(folder).as_posix() not in files:
             yield path
 
 

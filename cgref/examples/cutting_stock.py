@@ -34,7 +34,7 @@ from cgref.examples.comparison import LOST, compare, is_dual_optimum, is_farkas_
 from cgref.examples.example import Certified, Compared, Erratum, Example
 from cgref.examples.papers import EHRGOTT_TIND
 from cgref.model import Problem, Result, Row, Run
-from cgref.model.steps.columns import FunctionPriced, PricingRound
+from cgref.model.steps.columns import FunctionPriced, GenerationEnded, PricingRound
 from cgref.model.steps.cuts import ColumnLifted, CutAdded, DualFunctionFound
 from cgref.model.steps.simplex import LPSolved
 from cgref.simplex import Tableau, prefer_duals, solve_lp
@@ -123,16 +123,17 @@ def _problem(problem: Problem) -> Blocks:
 
 def _example_1(result: Result, problem: Problem, story: Story) -> Blocks:
     root, up, down, repaired = _steps(result, LPSolved)
-    at_root, at_up, at_down, _ = _steps(result, PricingRound)
+    at_root, _, at_down, _ = _steps(result, PricingRound)
     unaided, fourth = solve_lp(down.problem, engine="tableau"), down.problem.variable_names.index("x4")
+    root_done, up_done, _ = _steps(result, GenerationEnded)
     comparisons = {
-        at_root: Compared("Example 1, the root", [
+        root_done: Compared("Example 1, the root", [
             compare("$(x_1, x_3, x_4)$", _x(root), LOST),
             compare("the value", root.objective, LOST),
             compare("$y$", root.duals, LOST),
             compare("$y·a^2$", at_root.columns[0].price, LOST),
         ]),
-        at_up: Compared("Example 1, x4 ≥ 2", [
+        up_done: Compared("Example 1, x4 ≥ 2", [
             compare("$(x_1, x_3, x_4)$", _x(up), LOST),
             compare("the value", up.objective, LOST),
         ]),
@@ -154,7 +155,7 @@ def _example_1(result: Result, problem: Problem, story: Story) -> Blocks:
     )
     yield from story.tell(result.steps, [(step, [Pause(), block]) for step, block in comparisons.items()])
     yield heading("The finished tree", level=2)
-    yield next(figure for figure in figures(result) if figure.name == "tree").block  # type: ignore[misc]
+    yield from (figure for figure in figures(result) if figure.name == "tree")
     best = int(result.objective or 0)
     optima = [x for x in product(range(best + 1), repeat=4) if sum(x) == best and not problem.violation(x)]
     yield paragraph(
@@ -299,7 +300,7 @@ def _plan(story: Story) -> Blocks:
 _NOTES = [
     Erratum("lost", "Example 1", say("All is lost before the branch $x_4 ≤ 1$. The roll of 10 is our reconstruction.")),
     Erratum("unconfirmed", "Example 3", say("The last $G$ has square brackets where $F_1$ has a ceiling.")),
-    Erratum("unconfirmed", "Section 4", say("After Proposition 1, one maximum lets $S$ range over the trees, not over $N$.")),
+    Erratum("unconfirmed", "Section 4", say("After Proposition 1, $S$ once ranges over the trees, not over $N$.")),
 ]  # fmt: skip
 
 EXAMPLE = Example(

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
+from cgref.checker import Verdict, check
 from cgref.examples.comparison import Comparison
 from cgref.examples.papers import Paper
 from cgref.views.document import Block, Blocks, Document, Paragraph, heading, paragraph, table
-from cgref.views.inline import Text, joined, link, say
+from cgref.views.inline import Text, counted, joined, link, say
 from cgref.views.story import Story
-from cgref.views.topics.results import verdict, verdict_on
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class Certified(Block):
 
     name: str
     result: Any
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """What the checker finds."""
+        return check(self.result.certificate)
 
 
 @dataclass(frozen=True)
@@ -86,7 +92,7 @@ class Walkthrough:
             faults += [
                 f"{place}: a misprint has no erratum" for place, found in verdicts if "misprint" in found
             ]
-        checked = ((block.name, verdict_on(block.result)) for block in self.all(Certified))
+        checked = ((block.name, block.verdict) for block in self.all(Certified))
         return faults + [f"{name}: {outcome}" for name, outcome in checked if outcome.status == "rejected"]
 
     def tally(self) -> Text:
@@ -97,12 +103,12 @@ class Walkthrough:
     def document(self, certificates: str | None = None) -> Document:
         """Return the walk-through. `certificates` is a path with {} for the name, if they are to be linked."""
         blocks = list(expanded(self.blocks, certificates))
-        outcomes = [say("{} **{}**", c.name, verdict_on(c.result).status) for c in self.all(Certified)]
+        outcomes = [say("{} **{}**", c.name, c.verdict.status) for c in self.all(Certified)]
         if self.comparisons or outcomes:
             blocks.append(heading("Summary"))
         if self.comparisons:
             blocks.append(
-                paragraph("{} values were compared with the paper ({}).", len(self.comparisons), self.tally())
+                paragraph("Compared with the paper: {} ({}).", counted(len(self.comparisons), "value"), self.tally())
             )
         if outcomes:
             blocks.append(Paragraph(say("The checker's verdicts: {}.", joined(outcomes, "; ")), "verdict"))
@@ -116,7 +122,7 @@ def expanded(blocks: Blocks, certificates: str | None = None) -> Iterator[Block]
             rows = [[c.what, c.computed, c.printed, _stressed(c.verdict)] for c in block.comparisons]
             yield table([block.place, "computed", "printed", "verdict"], rows, "llll")
         elif isinstance(block, Certified):
-            yield from verdict(block.result, Story())
+            yield from Story().describe(block.verdict)
             if certificates:
                 path = certificates.format(block.name)
                 yield paragraph("Check it yourself: `cgref check` {}", link(path, path))

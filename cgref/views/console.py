@@ -164,7 +164,6 @@ def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | Non
     from cgref.views import output
     from cgref.views.document import Document
     from cgref.views.story import Story
-    from cgref.views.topics.results import verdict_on
 
     if sys.stderr is not None and sys.stderr.isatty():
         print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
@@ -184,10 +183,11 @@ def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | Non
     if failure is not None:
         raise failure
     if args.report:
-        output.report(result, args.report, pivots=story.pivots, form=story.form, check=story.check)
+        stepping = output.report_format(args.report) == "html"
+        output.report(output.document_of(result, story.fresh(stepping=stepping)), args.report)
     if args.plot:
         output.plot(result, args.plot)
-    if story.check and not args.json and verdict_on(result).status == "rejected":
+    if any(verdict.status == "rejected" for _, verdict in story.verdicts.values()):
         return REJECTED
     return LIMIT if result.status == "limit" else FINISHED
 

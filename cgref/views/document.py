@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -119,7 +119,7 @@ class TreeDiagram(Block):
 class Figure(Block):
     """A picture that `draw` puts on a matplotlib Axes. Its name is its kind, and part of its file's name.
 
-    A report shows `block` in its place, if there is one: that needs no matplotlib, and suits every view.
+    If it has a `block`, that stands in for it wherever the picture has no file.
     """
 
     name: str
@@ -152,6 +152,16 @@ class Document(Displayable):
     def figures(self) -> list[Figure]:
         """Return the figures outside folds, in order."""
         return [block for block in self.blocks if isinstance(block, Figure)]
+
+    def with_pictures(self, names: Container[str]) -> Document:
+        """Return the document with only these figures. Another gives way to its block, or is left out."""
+        blocks: list[Block] = []
+        for block in self.blocks:
+            if not isinstance(block, Figure) or block.name in names:
+                blocks.append(block)
+            elif block.block is not None:
+                blocks += [block.block, Paragraph(block.caption)]
+        return Document(self.title, blocks)
 
     def __repr__(self) -> str:
         return f"<Document {self.title!r}: {len(self.blocks)} blocks>"

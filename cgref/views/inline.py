@@ -91,16 +91,21 @@ def math(template: str, *values: Any) -> Text:
     return Text(_formula(template, iter(values)))
 
 
-def _formula(template: str, values: Iterator[Any]) -> Iterator[Span]:
+def _formula(template: str, values: Iterator[Any]) -> list[Span]:
+    spans: list[Span] = []
     for match in _MATH.finditer(template):
         if match["slot"]:
             value = next(values)
-            yield from name(value) if isinstance(value, str) else as_text(value)
+            spans += name(value) if isinstance(value, str) else as_text(value)
         elif match["mark"]:
             inner = tuple(_formula(match["group"] or match["short"], values))
-            yield Span("sub" if match["mark"] == "_" else "sup", inner=inner)
+            spans.append(Span("sub" if match["mark"] == "_" else "sup", inner=inner))
         else:
-            yield Span(match.lastgroup or "symbol", match[0])  # type: ignore[arg-type]
+            spans.append(Span(match.lastgroup or "symbol", match[0]))  # type: ignore[arg-type]
+    for k in range(len(spans) - 2):
+        if [span.text for span in spans[k : k + 3]] == ["=", " ", "≈"]:  # x = ≈1.5 reads better as x ≈ 1.5.
+            spans[k : k + 3] = spans[k + 2], spans[k + 1]
+    return spans
 
 
 def as_text(value: Any) -> Text:

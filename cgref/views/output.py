@@ -164,5 +164,6 @@ def picture_kind(path: str | os.PathLike[str]) -> str:
 
 
 def _embedded(document: Document) -> dict[str, str]:
-    pictures = {f.name: drawing.picture(f, "svg") for f in document.figures()} if drawing.can_draw() else {}
+    wanted = [figure for figure in document.figures() if figure.block is None and drawing.can_draw()]
+    pictures = {figure.name: drawing.picture(figure, "svg") for figure in wanted}
     return {name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in pictures.items()}

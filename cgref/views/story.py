@@ -19,6 +19,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, Literal, TypeVar
 
+from cgref.checker import Verdict
 from cgref.exact import InputError, Vector
 from cgref.model import Step
 from cgref.views import topics
@@ -87,6 +88,8 @@ class Story:
         The trace, and the index in it of the step that is being told.
     aside
         A function that gives a picture to keep beside each step.
+    verdicts
+        Each result that has been checked, by its id, so that a second view needs no second check.
     """
 
     pivots: bool | None = None
@@ -98,6 +101,7 @@ class Story:
     steps: Sequence[Step] = ()
     position: int = 0
     aside: Callable[[Story], Blocks] | None = None
+    verdicts: dict[int, tuple[Any, Verdict]] = field(default_factory=dict, repr=False)
     _memory: dict[type, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:

@@ -141,7 +141,7 @@ def _section(step: list[doc.Block], figures: Mapping[str, str]) -> str:
 
 def render(document: doc.Document, figures: Mapping[str, str]) -> str:
     """Return a document as a page that steps back and forth. Without scripts it shows everything."""
-    blocks = [b for b in document.blocks if not isinstance(b, doc.Figure) or b.name in figures]
+    blocks = document.with_pictures(figures).blocks
     return _asset("report.html").format(
         title=escape(printable(document.title or "cgref")),
         style=_asset("content.css") + _asset("report.css"),
@@ -152,7 +152,7 @@ def render(document: doc.Document, figures: Mapping[str, str]) -> str:
 
 def fragment(document: doc.Document, figures: Mapping[str, str]) -> str:
     """Return a document for a notebook's output cell: no script, and styles that touch nothing else."""
-    body = _page(document.blocks, figures)
+    body = _page(document.with_pictures(figures).blocks, figures)
     return (
         f'<div class="cgref tex2jax_ignore mathjax_ignore"><style>{_asset("content.css")}</style>{body}</div>'
     )

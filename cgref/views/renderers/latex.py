@@ -16,14 +16,15 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1.2ex plus 0.4ex}
 \setcounter{secnumdepth}{0}
-\sloppy
+\renewcommand{\labelitemi}{$\bullet$}
+\sloppy\raggedbottom
 % Centre a box, and shrink it if it is larger than the page.
 \newsavebox{\fitbox}
 \newcommand{\fit}[1]{\par\sbox{\fitbox}{#1}%
   \ifdim\wd\fitbox>\linewidth\sbox{\fitbox}{\resizebox{\linewidth}{!}{\usebox{\fitbox}}}\fi
   \ifdim\dimexpr\ht\fitbox+\dp\fitbox>0.9\textheight
     \sbox{\fitbox}{\resizebox*{!}{0.9\textheight}{\usebox{\fitbox}}}\fi
-  \nopagebreak[3]{\centering\usebox{\fitbox}\par}}
+  \nopagebreak{\centering\usebox{\fitbox}\par}\smallskip}
 """
 _SYMBOLS = {letter: rf"\{word} " for letter, word in GREEK.items() if len(word) > 1} | {
     "≤": r"\le ", "≥": r"\ge ", "≠": r"\ne ", "≈": r"{\approx}", "−": "-", "·": r"\cdot ", "×": r"\times ",
@@ -33,9 +34,9 @@ _SYMBOLS = {letter: rf"\{word} " for letter, word in GREEK.items() if len(word) 
     "∪": r"\cup ", "∩": r"\cap ", "±": r"\pm ", "ε": r"\varepsilon ", "\u2009": r"\,", "{": r"\{", "}": r"\}",
     "<": "<", ">": ">", "|": "|", "\\": r"\backslash ",
 }  # fmt: skip
-_CHARACTERS = {c: "\\" + c for c in "#$%&_"} | {c: f"{{{c}}}" for c in "[]*"} | {
+_CHARACTERS = {c: "\\" + c for c in "#%&_"} | {c: f"{{{c}}}" for c in "[]*"} | {
     "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\texttt{\char34}", "`": r"\`{}", "-": "-{}",
-    "§": r"\S{}", "–": "--{}", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}",
+    "$": r"{\upshape\char36}", "§": r"$\mathsection$", "–": "--{}", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}",
     "œ": r"\oe{}", "Œ": r"\OE{}", "ł": r"\l{}", "Ł": r"\L{}", "’": "'", "°": r"$^\circ$",
 }  # fmt: skip
 _ACCENTS = dict(
@@ -194,4 +195,8 @@ def _page(blocks: doc.Blocks, figures: Mapping[str, str]) -> str:
 def render(document: doc.Document, figures: Mapping[str, str]) -> str:
     """Return a document as a whole LaTeX file."""
     title = f"{{\\LARGE\\raggedright {_inline(as_text(document.title))}\\par}}\n" if document.title else ""
-    return _PREAMBLE + _environment("document", "", [title, _page(document.blocks, figures)]) + "\n"
+    return (
+        _PREAMBLE
+        + _environment("document", "", [title, _page(document.with_pictures(figures).blocks, figures)])
+        + "\n"
+    )

@@ -89,4 +89,4 @@ def _page(blocks: doc.Blocks, figures: Mapping[str, str]) -> str:
 def render(document: doc.Document, figures: Mapping[str, str]) -> str:
     """Return a document as Markdown."""
     title = [doc.Heading(as_text(document.title), 0)] if document.title else []
-    return _page([*title, *document.blocks], figures) + "\n"
+    return _page([*title, *document.with_pictures(figures).blocks], figures) + "\n"

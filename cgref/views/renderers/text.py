@@ -136,4 +136,4 @@ def _aligned(cells: Sequence[Sequence[str]], align: str, gap: str) -> list[str]:
 def render(document: doc.Document, terminal: Terminal) -> str:
     """Return a document as text."""
     title = [doc.Paragraph(Text([Span("text", printable(document.title))]))] if document.title else []
-    return terminal.page([*title, *document.blocks])
+    return terminal.page([*title, *document.with_pictures(()).blocks])

@@ -20,7 +20,7 @@ from cgref.model.steps.cuts import DualFunctionFound
 from cgref.model.steps.simplex import LPSolved
 from cgref.views import drawing
 from cgref.views.document import Blocks, Figure, Items, Paragraph, Pause, formula, paragraph
-from cgref.views.inline import Text, counted, joined, math, name, rounded, say
+from cgref.views.inline import LONGEST_VECTOR, Text, counted, joined, math, name, rounded, say
 from cgref.views.story import Story, illustrates, narrates
 from cgref.views.topics.cuts import typeset
 
@@ -72,13 +72,13 @@ def _round(step: PricingRound, story: Story) -> Blocks:
     y = math("y") if follows_its_lp else math("y = {}", [_short(value) for value in step.duals])
     if not follows_its_lp:
         yield Pause()
+        y = y if len(step.duals) <= LONGEST_VECTOR else math("y")
     if step.farkas:
-        rule = say(
-            "with the Farkas ray {}. Only a column with $y·a > 0$ can repair the LP, whatever it costs", y
-        )
+        rule = "the Farkas ray {}. Only a column with $y·a > 0$ can repair the LP, whatever it costs{}."
     else:
-        rule = say("with the duals {}. A column improves the LP if $y·a$ beats its cost $c$", y)
-    yield paragraph("**{}** (3) {}.", "Heuristic pricing" if step.heuristic else "Pricing", rule)
+        rule = "the duals {}. A column improves the LP if $y·a$ beats its cost $c${}."
+    source = " (the pricing problem (3) of Ehrgott and Tind 2007)" * (story.last(PricingRound) is None)
+    yield paragraph("**{}** with " + rule, "Heuristic pricing" if step.heuristic else "Pricing", y, source)
     yield from _columns(step.columns, math("y·a"), step.farkas)
     if step.bound is not None and step.value is not None and step.bound != step.value:
         yield paragraph(

@@ -47,6 +47,8 @@ def _cut(step: CutAdded, story: Story) -> Blocks:
     yield Pause()
     yield paragraph("**Cut.** {} is", origin)
     yield formula("{}(d) = {}.", step.name, typeset(step.formula))
+    if re.search(r"e\d", step.formula):
+        yield paragraph("Here $e_j$ stands for a bound of variable $j$: it is 1 in that column, and 0 in all others.")
     left = programs.expression(step.coefficients, step.variable_names)
     text = say(
         "Every integer point satisfies $Σ_j {}(a^j) x_j {} {}(b)$, which here is ${} {} {}$.",

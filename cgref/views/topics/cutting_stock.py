@@ -44,6 +44,10 @@ def _report(result: CuttingStockResult, story: Story) -> Blocks:
     return full_report(result, story, _orders(result.instance, story))
 
 
+def _by_waste(result: CuttingStockResult) -> list[Pattern]:
+    return sorted(result.plan, key=lambda pattern: pattern.waste)
+
+
 def _piece(order: Order, count: int) -> Text:
     return math("{} × {}", count, decimal(order.length)) + (
         say(" ({})", order.label) if order.label else Text()
@@ -57,7 +61,7 @@ def _plan(result: CuttingStockResult, story: Story) -> Blocks:
     if result.plan:
         rows = [
             [p.count, decimal(p.waste), joined((_piece(*piece) for piece in p.pieces), " + ")]
-            for p in result.plan
+            for p in _by_waste(result)
         ]
         yield table(["rolls", "waste each", "pieces on each roll"], rows, "rrl")
         used = instance.stock * result.objective
@@ -130,7 +134,7 @@ def _figures(result: CuttingStockResult) -> Iterator[Figure]:
 
 
 def _draw(result: CuttingStockResult, ax: Any) -> None:
-    instance, shown = result.instance, result.plan[:MOST_DRAWN]
+    instance, shown = result.instance, _by_waste(result)[:MOST_DRAWN]
     fills = {length: _FILLS[i % len(_FILLS)] for i, length in enumerate(instance.lengths)}
     letters = 13 * ax.get_position().width * ax.figure.get_figwidth()  # How many fit across the roll.
     for row, pattern in enumerate(shown):
@@ -153,9 +157,9 @@ def _draw(result: CuttingStockResult, ax: Any) -> None:
             )
         ax.text(1.01, row, drawing.label(say("waste {}", decimal(pattern.waste))), va="center", size=9)
     ax.set_yticks(range(len(shown)), [drawing.label(math("{} ×", pattern.count)) for pattern in shown])
-    ax.set_xticks(
-        [k / 4 for k in range(5)], [drawing.label(decimal(instance.stock * k / 4)) for k in range(5)]
-    )
+    parts = next(k for k in (5, 4, 6, 3, 2, 1) if instance.stock.p % k == 0)
+    ticks = [instance.stock * k / parts for k in range(parts + 1)]
+    ax.set_xticks([k / parts for k in range(parts + 1)], [drawing.label(decimal(tick)) for tick in ticks])
     ax.set(xlim=(0, 1), ylim=(len(shown) - 0.45, -0.55))
     ax.tick_params(axis="y", length=0)
     ax.spines[["left", "top", "right"]].set_visible(False)

@@ -109,10 +109,10 @@ def _lattice(ax: Any, problem: Problem, low: Point, high: Point) -> list[tuple[A
 
 
 def _path(steps: Sequence[Step]) -> list[tuple[Point, Point]]:
-    """Return the moves of the simplex method, up to the first branch."""
+    """Return the moves of the simplex method, up to the first branch or cut."""
     moves = []
     for step in steps:
-        if isinstance(step, Branched):
+        if isinstance(step, (Branched, CutAdded)):
             break
         if isinstance(step, Pivoted) and len(step.before.x) == 2 and step.before.x != step.after.x:
             moves.append((step.before.x.floats(), step.after.x.floats()))
@@ -145,6 +145,9 @@ def _draw(
         entries += [(line, "cuts" if len(cuts) <= MOST_CUTS else f"the first {MOST_CUTS} cuts")] * (
             cut is cuts[0]
         )
+    if removed := [cut.x.floats() for cut in cuts[:MOST_CUTS] if cut.x is not None]:
+        crosses = ax.plot(*zip(*removed), "x", color=drawing.RED, markersize=8, markeredgewidth=2, zorder=4)
+        entries.append((crosses[0], "optima that are cut off"))
     for k, (start, end) in enumerate(moves):
         arrow = {"arrowstyle": "-|>", "color": drawing.BLUE, "linewidth": 2.2, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", end, start, arrowprops=arrow | {"mutation_scale": 16})

@@ -84,11 +84,7 @@ def full_report(result: Any, story: Story, problem: Blocks) -> Blocks:
         yield heading("The steps")
         yield from story.tell(result.steps)
     for figure in figures(result):
-        yield from (
-            (heading("The {}", figure.name), figure.block, Paragraph(figure.caption))
-            if figure.block
-            else (Pause(), figure)
-        )
+        yield from (heading("The {}", figure.name) if figure.block else Pause(), figure)
     yield heading("The answer")
     yield from story.conclude(result)
 
@@ -197,21 +193,15 @@ def work(result: Any) -> Blocks:
         yield paragraph("Work: {}.", joined(counts))
 
 
-def verdict_on(result: Any) -> Verdict:
-    """Return the checker's verdict on a result's certificate. A result is frozen, so one check is enough."""
-    if "_verdict" not in vars(result):
-        vars(result)["_verdict"] = check(result.certificate)
-    return vars(result)["_verdict"]  # type: ignore[no-any-return]
-
-
 def verdict(result: Any, story: Story) -> Blocks:
     """Yield the checker's verdict, unless the reader has turned the check off."""
-    return _verdict(verdict_on(result), story) if story.check else ()
+    if story.check:
+        if id(result) not in story.verdicts:
+            story.verdicts[id(result)] = result, check(result.certificate)
+        yield from _verdict(story.verdicts[id(result)][1], story)
 
 
 @describes(Verdict)
 def _verdict(verdict: Verdict, story: Story) -> Blocks:
-    text = say("The independent checker's verdict: **{}**", verdict.status)
-    yield Paragraph(
-        text + say(" ({}).", verdict.reason.rstrip(".")) if verdict.reason else text + say("."), "verdict"
-    )
+    text = say("The independent checker's verdict: **{}** ({}).", verdict.status, verdict.reason.rstrip("."))
+    yield Paragraph(text, "verdict")

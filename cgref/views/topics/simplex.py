@@ -13,12 +13,12 @@ from itertools import takewhile
 from cgref.exact import Rational, Vector
 from cgref.model.steps.cuts import CutAdded
 from cgref.model.steps.simplex import CycleDetected, LPSolved, Pivoted, Snapshot
-from cgref.simplex import Sensitivity, Tableau
+from cgref.simplex import Tableau
 from cgref.views import programs
-from cgref.views.document import Block, Blocks, Fold, Paragraph, Pause, paragraph, table
+from cgref.views.document import Block, Blocks, Fold, Paragraph, Pause, paragraph
 from cgref.views.inline import Text, counted, joined, math, name, say, vector
-from cgref.views.story import Story, concludes, describes, narrates
-from cgref.views.topics.results import Stated, answer
+from cgref.views.story import Story, describes, narrates
+from cgref.views.topics.results import Stated
 
 _PHASES = {"one": "phase one", "two": "primal simplex", "dual": "dual simplex"}
 _MOST_FOLDED = 12  # pivots of one LP
@@ -32,6 +32,7 @@ class _Solving:
     pivots: int = 0
     folded: list[Block] = field(default_factory=list)
     shown: bool | None = None
+    explained: bool = False
 
 
 def _shows_pivots(story: Story) -> bool:
@@ -47,7 +48,7 @@ def _statement(step: LPSolved, story: Story) -> Blocks:
     """Yield the LP, unless it was just shown or is too large to repeat at every step."""
     stated, problem = story.memory(Stated), step.problem.relaxed()
     if stated.problem != problem and problem.shape[1] and programs.fits(problem):
-        yield paragraph("The LP is")
+        yield paragraph("The LP to solve:")
         yield from programs.program(problem)
     stated.problem = problem
 
@@ -66,6 +67,14 @@ def _pivoted(step: Pivoted, story: Story) -> Blocks:
         following = story.steps[story.position + len(run) + 1 :][:1]
         if following and isinstance(following[0], LPSolved):
             yield from _introduction(following[0], story)
+    if not solving.explained:
+        solving.explained = True
+        yield paragraph(
+            "In each {}, $s_i$ is the slack or surplus of row $i$, the line of $z$ has the reduced costs, and the "
+            "pivot is marked.{}",
+            story.form,
+            say(" In phase one, $w$ is the sum of the infeasibilities." * (step.phase == "one")),
+        )
     yield Pause()
     yield from _pivot(step, solving.pivots, story.form)
     if story.position == len(story.steps) - 1:
@@ -114,13 +123,14 @@ def _solved(step: LPSolved, story: Story) -> Blocks:
     yield Pause()
     yield from _statement(step, story)
     if step.tableau and _shows_pivots(story):
-        yield paragraph("The last tableau is" if pivots else "No pivot is needed:")
+        yield paragraph("The last {} is" if pivots else "No pivot is needed. The {} is", story.form)
         yield from programs.tableau(step.tableau, story.form)
     elif folded:
         last = programs.tableau(step.tableau, story.form) if step.tableau else ()
         cut = f" (the first {_MOST_FOLDED})" * (pivots > _MOST_FOLDED)
         yield Fold(
-            say("{}{}", counted(pivots, "pivot"), cut), [*folded, paragraph("The last tableau is"), *last]
+            say("{}{}", counted(pivots, "pivot"), cut),
+            [*folded, paragraph("The last {} is", story.form), *last],
         )
     yield Paragraph(_outcome(step, story))
 
@@ -132,7 +142,8 @@ def _outcome(step: LPSolved, story: Story) -> Text:
         return say(template, programs.point(names, step.x), step.ray[programs.natural_order(names)])
     chosen = " (chosen by the given rule, and verified)" * step.chosen
     if step.x is not None and step.duals is not None:
-        text = say("Its optimum is {}, with the value {}.", programs.point(names, step.x), step.objective)
+        x = programs.point(names, step.x)
+        text = say("The LP's optimum is {}, with the value {}.", x, step.objective)
         return text + (
             say(" The duals are {}{}.", _duals(step, step.duals, story), chosen) if step.duals else Text()
         )
@@ -165,21 +176,6 @@ def bound_dual(letter: str, variable: str, value: Rational) -> Text:
     label = name(variable)
     index = Text(label[1].inner) if len(label) == 2 and label[0].text == "x" else label
     return math("{}_{} = {}", letter, index, value)
-
-
-@concludes(Sensitivity)
-def _ranges(result: Sensitivity, story: Story) -> Blocks:
-    blocks: list[Block] = []
-    for kind, ranges in (("cost of", result.cost_ranges), ("right side of", result.side_ranges)):
-        rows = [
-            [name(label), math("−∞") if low is None else low, math("∞") if high is None else high]
-            for label, (low, high) in ranges.items()
-        ]
-        blocks += [table([kind, "from", "to"], rows)] if rows else []
-    heading = [paragraph("The basis stays optimal while any one of these moves within its range:")] * bool(
-        blocks
-    )
-    return answer(result, story, heading + blocks)
 
 
 @describes(Snapshot)

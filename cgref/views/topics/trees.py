@@ -238,7 +238,7 @@ def _draw(tree: TreeDiagram, ax: Any) -> None:
     at = {k: (x, -depth) for k, (x, depth) in tree.places().items()}
     width, depth = max(x for x, _ in at.values()), -min(y for _, y in at.values())
     inches = ax.get_position().size * ax.figure.get_size_inches()
-    size = max(3.0, min(10.0, 8.5 * inches[0] / (width + 1.2), 10 * inches[1] / (depth + 0.9)))
+    size = max(3.0, min(11.0, 9.5 * inches[0] / (width + 1.2), 13 * inches[1] / (depth + 0.9)))
     for node in tree.nodes:
         x, y = at[node.number]
         if node.parent is not None:

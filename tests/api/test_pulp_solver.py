@@ -1,0 +1,86 @@
+from fractions import Fraction
+
+import pytest
+
+import cgref
+from tests.oracles import integer_optimum, lp_optimum, random_problem, seeds
+
+pulp = pytest.importorskip("pulp")
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+from cgref.api.pulp_solver import PulpSolver  # noqa: E402
+
+
+def furniture(category="Continuous"):
+    model = pulp.LpProblem("furniture", pulp.LpMaximize)
+    x, y = (pulp.LpVariable(name, 0, None, category) for name in "xy")
+    model += 5 * x + 4 * y + 0.1
+    model += 6 * x + 4 * y <= 24, "wood"
+    model += x + 2 * y <= 6, "hours"
+    model += (least := x >= 1), "least"
+    return model, x, y, least
+
+
+def test_values_duals_and_status_are_filled_in_and_the_exact_answer_stays():
+    (model, x, y, least), solver = furniture(), PulpSolver()
+    assert model.solve(solver) == pulp.LpStatusOptimal == model.sol_status
+    assert (x.value(), y.value(), pulp.value(model.objective)) == (3, 1.5, 21.1)
+    assert (model.constraints["wood"].pi, least.pi, least.slack, x.dj) == (0.75, 0, -2, 0)
+    assert solver.result.objective == Fraction(211, 10) and cgref.check(solver.certificate)
+
+
+def test_integers_the_relaxation_and_a_limit():
+    model, x, y, _ = furniture("Integer")
+    model.solve(PulpSolver(method="cuts"))
+    assert (x.value(), y.value()) == (4, 0)
+    model.solve(PulpSolver(mip=False).copy())
+    assert (x.value(), y.value()) == (3, 1.5)
+    assert model.solve(PulpSolver(timeLimit=0)) == pulp.LpStatusNotSolved
+
+
+def test_an_infeasible_model_keeps_no_old_values():
+    model, x, y, _ = furniture()
+    model.solve(solver := PulpSolver())
+    model += x >= 5
+    assert model.solve(solver) == pulp.LpStatusInfeasible and x.value() is None
+    assert cgref.check(solver.certificate)
+
+
+def test_unbounded_and_objective_free_models():
+    model, x = pulp.LpProblem("ray"), pulp.LpVariable("x")
+    model += x <= 3
+    assert model.solve(PulpSolver()) == pulp.LpStatusOptimal and x.value() <= 3
+    model.setObjective(1 * x)
+    assert model.solve(PulpSolver()) == pulp.LpStatusUnbounded
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_random_models_agree_with_enumeration(integer):
+    for problem in (random_problem(seed, integer=integer, boxed=True) for seed in seeds(25)):
+        model = pulp.LpProblem("random", pulp.LpMaximize if problem.maximize else pulp.LpMinimize)
+        x = [
+            pulp.LpVariable(name, float(low), float(high), "Integer" if integer else "Continuous")
+            for name, low, high in zip(problem.variable_names, problem.lower, problem.upper)
+        ]
+        if any(end.q not in (1, 2, 4, 5) for end in problem.lower + problem.upper):
+            continue  # A float cannot say a third.
+        model += pulp.LpAffineExpression(zip(x, problem.cost.numerators.tolist()))
+        for row in map(problem.row, range(problem.shape[0])):
+            for side, sign in ((row.lower, 1), (row.upper, -1)):
+                if side is not None:
+                    scale = sign * side.q * row.coefficients.denominator
+                    terms = zip(x, map(int, row.coefficients * scale))
+                    model += pulp.LpAffineExpression(terms) >= int(side * scale)
+        model.solve(solver := PulpSolver())
+        best = (integer_optimum if integer else lp_optimum)(problem)
+        value = solver.result.objective
+        assert best == (None if value is None else value / problem.cost.denominator + problem.constant)
+
+
+def test_special_ordered_sets_are_refused_and_there_is_no_certificate_before_a_solve():
+    (model, x, y, _), solver = furniture(), PulpSolver()
+    model.sos1["one"] = {x: 1, y: 2}
+    with pytest.raises(cgref.InputError, match="special ordered sets"):
+        model.solve(solver)
+    with pytest.raises(cgref.InputError, match="nothing has been solved"):
+        _ = solver.certificate
