@@ -126,14 +126,15 @@ class DualFunction(Displayable):
         )
         return replace(self.problem, row_lower=lower, row_upper=upper)
 
-    def along(self, row: int | str, lower: Number, upper: Number) -> list[Piece]:
+    def along(self, row: int | str, lower: Number, upper: Number) -> Section:
         """Return F exactly, piece by piece, as one right side runs through a range and the others stay."""
         names = self.problem.row_names
         if row not in names and not (isinstance(row, int) and 0 <= row < len(names)):
             raise InputError(f"there is no row {row!r}: there are {len(names)}, counted from 0")
-        direction = Vector.sparse(len(names), {names.index(row) if isinstance(row, str) else row: 1})
-        origin = self.right_side - direction * direction.dot(self.right_side)
-        return self.on_line(origin, direction, lower, upper)
+        i = names.index(row) if isinstance(row, str) else row
+        direction = Vector.sparse(len(names), {i: 1})
+        origin = self.right_side - direction * self.right_side[i]
+        return Section(self, i, tuple(self.on_line(origin, direction, lower, upper)))
 
     def on_line(
         self, origin: Iterable[Number], direction: Iterable[Number], lower: Number, upper: Number
@@ -162,6 +163,18 @@ class DualFunction(Displayable):
     def __repr__(self) -> str:
         parts = [_without_one(piece.formula(), rf"d{piece.size}\b") for piece in self.pieces]
         return parts[0] if len(parts) == 1 else f"{self._best.__name__}{{{', '.join(parts)}}}"
+
+
+@dataclass(frozen=True)
+class Section(Displayable):
+    """A dual function of one row's right side. `cgref.plot` draws it against the true optimum."""
+
+    function: DualFunction
+    row: int
+    pieces: tuple[Piece, ...]
+
+    def __iter__(self) -> Iterator[Piece]:
+        return iter(self.pieces)
 
 
 def right_side(problem: Problem) -> Vector:

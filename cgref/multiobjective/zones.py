@@ -52,7 +52,8 @@ class ZoneSearch(Search):
         while self.region.open:
             while len(visits) < self.team.width and (choice := next(self._choices(visits), None)):
                 visits.append(self._start(*choice))
-            self._finish(visits.popleft())
+            self._visited = visits[0].zone
+            self.finish(visits.popleft().job)
 
     def _choices(self, busy: Sequence[Visit]) -> Iterator[tuple[Corner, int, Corner]]:
         """Yield (zone, objective, limits) for the solves that none of those under way will make needless."""
@@ -76,27 +77,28 @@ class ZoneSearch(Search):
         job = self.start(self.axis(k), self._in_values(limits), None if near is None else self._points[near])
         return Visit(zone, k, limits, job)
 
-    def _finish(self, visit: Visit) -> None:
-        known, self._visited = set(self.region.points), visit.zone
-        cleared = self.region.cleared
-        z = self.finish(visit.job)
-        self.run.counts["points"], self.run.counts["open zones"] = (
-            len(self.region.points),
-            len(self.region.open),
-        )
-        if self.run.tracing:
-            names, upper = self.problem.names, self.own_sense(visit.job.upper)
+    def finish(self, job: Job) -> Any:
+        """Take in a solve, and record what it did to the zones."""
+        region, counts = self.region, self.run.counts
+        known, cleared = list(region.points), region.cleared
+        z = super().finish(job)
+        counts["points"], counts["open zones"] = len(region.points), len(region.open)
+        if self.run.tracing and self.endless is None:
+            names, k = self.problem.names, job.weights.index(1)
             senses = ["<=" if sign > 0 else ">=" for sign in self.problem.signs]
             step = RegionSearched(
-                objective=names[visit.k],
-                maximize=self.problem.signs[visit.k] < 0,
-                limits=tuple(limit for limit in zip(names, senses, upper) if limit[2] is not None),
+                objective=names[k],
+                maximize=self.problem.signs[k] < 0,
+                limits=tuple(
+                    limit for limit in zip(names, senses, self.own_sense(job.upper)) if limit[2] is not None
+                ),
                 point=None if z is None else self.own_sense(z),
                 new=z is not None and not any(within(old, self._in_steps(z)) for old in known),
-                closed=self.region.cleared - cleared,
-                open=len(self.region.open),
+                closed=region.cleared - cleared,
+                open=len(region.open),
             )
             self.run.record(step)
+        return z
 
     def note_point(self, z: Point) -> None:
         """Split the zones that hold the point."""

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from cgref.model import Row
 from cgref.multiobjective import MultiProblem, Objective
@@ -18,20 +19,24 @@ def exact(point):
 
 
 def as_good(problem, a, b):
-    return all(s * u <= s * v for s, u, v in zip(problem.signs, a, b))
+    return all(u >= v if f.maximize else u <= v for f, u, v in zip(problem.objectives, a, b))
 
 
 def better_in_all(problem, a, b):
     return all(s * u < s * v for s, u, v in zip(problem.signs, a, b))
 
 
+@cache
 def attainable(problem):
     return sorted({point_of(problem, x) for x in integer_points(problem.problem)})
 
 
 def nondominated(problem, points=None):
     points = attainable(problem) if points is None else points
-    return [z for z in points if not any(y != z and as_good(problem, y, z) for y in points)]
+    best = []  # In this order, whatever dominates a point comes before it.
+    for z in sorted(points, key=lambda z: [s * v for s, v in zip(problem.signs, z)]):
+        best += [z] * (not any(as_good(problem, y, z) for y in best))
+    return sorted(best)
 
 
 def with_random_objectives(problem, seed, count=None):

@@ -91,9 +91,8 @@ def test_a_listed_column_is_generated_where_the_written_out_one_is():
     pieces = EpsilonSensitivity(
         with_listed_columns(example_4()), columns=["x2", "x3", "x4"], cuts=[F1]
     ).pieces()
-    assert [(piece.interval, piece.generated[0].name) for piece in pieces if piece.generated] == [
-        (Interval(12), "x1")
-    ]
+    for piece in pieces:
+        assert [member.name for member in piece.generated] == ["x1"] * bool(piece.interval & Interval(12))
 
 
 def test_an_implicit_set_names_a_member_wherever_some_pattern_prices_out():

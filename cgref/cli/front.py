@@ -1,0 +1,46 @@
+"""`cgref front FILE.mop`."""
+
+from __future__ import annotations
+
+import argparse
+
+from cgref.cli.options import add_solver_options, misuse
+from cgref.views import console
+
+HELP = "find all nondominated points of a .mop file, and prove that none is missing"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="MPS in which every N row is an objective; it may be gzipped"
+    )
+    add_solver_options(parser, "how each epsilon-constraint program is solved: auto, branch or cuts")
+    parser.add_argument(
+        "--generate", action="store_true", help="let variables enter only when they price out"
+    )
+    parser.add_argument(
+        "--no-carry", action="store_true", help="start each solve from nothing, for comparison"
+    )
+
+
+def main(args: argparse.Namespace) -> int:
+    from cgref.exact import InputError
+    from cgref.formats import read_mop
+    from cgref.multiobjective import front, with_listed_columns
+
+    if (args.certificate or "").lower().endswith((".vipr", ".vipr.gz")):
+        raise misuse("VIPR cannot describe a front; save the certificate as a .json file")
+    if args.method is not None and args.relax:
+        raise misuse("--method chooses how to reach integers, which --relax does not ask for")
+    run = console.start(args, trace=bool(args.report))
+    problem = read_mop(args.file)
+    if len(problem.objectives) < 2:
+        raise InputError(
+            "there is a single objective (N row), so there is no front: use cgref solve", args.file
+        )
+    problem = problem.relaxed() if args.relax else problem
+    problem = with_listed_columns(problem) if args.generate else problem
+    result = front(
+        problem, method=args.method, carry=not args.no_carry, jobs=args.jobs, engine=args.engine, run=run
+    )
+    return console.finish(result, args)
