@@ -133,6 +133,11 @@ class Tree(Displayable):
         self.open[node.number] = node
         heapq.heappush(self._by_bound, (_key(node), -node.number))
 
+    def restart(self) -> None:
+        """Cut the tree back to its root, which keeps its moves and its bound."""
+        self.root.branch, self.root.children, self.open, self._by_bound = None, (), {}, []
+        self.reopen(self.root)
+
     def close(self, node: Node, known: Rational | None = None) -> None:
         """Take a leaf from the open nodes. `known` is the incumbent's value before the leaf was bounded."""
         del self.open[node.number]

@@ -1,0 +1,148 @@
+"""Bounding one region: in floats with a safe bound where that settles it, and exactly where it does not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from cgref.branching.mip.core import Core
+from cgref.branching.mip.region import Region
+from cgref.branching.mip.relaxation import Relaxation
+from cgref.branching.mip.safe import Multipliers, SafeBound
+from cgref.branching.tree import Node, Tree
+from cgref.branching.unbounded import UnboundedRelaxation
+from cgref.exact import Rational, Vector, to_float
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.simplex import LPSolution
+
+INTEGRAL = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """The optimum of a relaxation that does not close its node.
+
+    `fractional` lists the integer variables that floats can tell from integers. If there is none, `exact`
+    is the exact optimum, which has one.
+    """
+
+    x: FloatArray
+    value: float
+    fractional: IntArray
+    bound: SafeBound | None
+    exact: Vector | None = None
+
+
+def fractional_at(core: Core, x: FloatArray) -> IntArray:
+    """Return the integer variables whose values are clearly fractional."""
+    return ((np.abs(x - np.rint(x)) > INTEGRAL + 1e-12 * np.abs(x)) & core.integer).nonzero()[0]
+
+
+class Bounder:
+    """Gives the nodes of a tree their bounds, and the tree its incumbents, from the relaxation `lp`."""
+
+    lp: Relaxation
+    value: float
+    """About the value of the last relaxation that was settled."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.incumbents: list[Vector] = []
+        self._levels: tuple[Any, Any, float, float] = (None, None, inf, inf)
+
+    @property
+    def stop(self) -> float:
+        """The LP value above which a safe bound should prune."""
+        return self._current_levels()[2]
+
+    @property
+    def doubt(self) -> float:
+        """The LP value from which a node may be prunable, so that a failed safe bound is worth an exact LP."""
+        return self._current_levels()[3]
+
+    def _current_levels(self) -> tuple[Any, Any, float, float]:
+        tree, core = self.tree, self.lp.core
+        if tree.cutoff is not None and (self._levels[0] is not tree.cutoff or self._levels[1] is not core):
+            level, cutoff = (to_float(v - core.offset) for v in (tree.threshold()[0], tree.rounded(tree.cutoff)))
+            margin = 1e-8 * max(abs(level), core.cost_size) if abs(level) < inf else 0.0
+            self._levels = tree.cutoff, core, level + margin, min(level + margin, cutoff - margin)
+        return self._levels
+
+    def closed(self, node: Node) -> bool:
+        """Return whether a node is empty or pruned."""
+        return node.infeasible or self.tree.prunes(node.bound)
+
+    def settle(self, node: Node, region: Region) -> Point | None:
+        """Bound a node by the relaxation within a region. Return None if that closes it."""
+        guess = self.lp.estimate(region, self.stop)
+        self.value = guess.value
+        if guess.exact is not None:
+            return self._settle_exactly(node, region, guess.exact)
+        assert guess.multipliers is not None
+        bound = self.prove(node, region, guess.multipliers, ray=guess.status == "infeasible")
+        if self.closed(node):
+            return None
+        if guess.status == "optimal" and guess.x is not None and guess.value < self.doubt:
+            if (fractional := fractional_at(self.lp.core, guess.x)).size:
+                return Point(guess.x, guess.value, fractional, bound)
+            if self.lp.core.integer.all() and self.accept(guess.x, region) and self.closed(node):
+                return None
+        return self._settle_exactly(node, region, self.lp.solve(region))
+
+    def _settle_exactly(self, node: Node, region: Region, solution: LPSolution) -> Point | None:
+        core = self.lp.core
+        if solution.ray is not None:
+            raise UnboundedRelaxation(solution.ray.scatter(core.columns, len(core.fixed)))
+        assert solution.multipliers is not None
+        bound = self.prove(node, region, solution.multipliers, ray=solution.x is None)
+        if solution.x is None or self.closed(node):
+            return None
+        if not core.integer[solution.x.fractional()].any():
+            self.offer(core.point(solution.x))
+            return None
+        x = solution.x.floats()
+        if not (fractional := fractional_at(core, x)).size and self.accept(x, region) and self.closed(node):
+            return None
+        return Point(x, to_float(solution.objective), fractional, bound, solution.x)
+
+    def prove(self, node: Node, region: Region, multipliers: Vector, ray: bool) -> SafeBound | None:
+        """Give a node what an engine's multipliers prove in a region."""
+        y = Multipliers.of(self.lp.core, multipliers, ray)
+        bound = SafeBound.of(y, region)
+        if bound is not None and (not ray or bound.total > 0):
+            self.tree.prove(node, y, None if ray else bound.value)  # type: ignore[arg-type]
+        return None if ray else bound
+
+    def fix(self, node: Node, region: Region, bound: SafeBound | None) -> None:
+        """Tighten a region by reduced costs."""
+        if bound is not None and self.tree.cutoff is not None:
+            deduction = bound.fixing(region, *self.tree.threshold())
+            if deduction is not None:
+                node.moves.append(deduction)  # type: ignore[arg-type]
+                region.apply(deduction.change)
+
+    def accept(self, x: FloatArray, region: Region) -> bool:
+        """Round the integer variables of a point, let an exact LP set the others, and offer the result."""
+        core = self.lp.core
+        whole = core.integer.nonzero()[0]
+        values = np.clip(np.rint(x[whole]), region.lower[whole], region.upper[whole])
+        if len(whole) == len(x):
+            return self.offer(core.point(Vector([int(value) for value in values.tolist()])))
+        fixed, basis = region.copy(), self.lp.engine.basis()
+        fixed.apply(region.within(whole, values, values))
+        guess = self.lp.estimate(fixed, self.doubt)
+        point = self.lp.solve(fixed).x if guess.status == "optimal" and guess.value < self.doubt else None
+        self.lp.load(region, basis)
+        return point is not None and self.offer(core.point(point))
+
+    def offer(self, x: Vector) -> bool:
+        """Make a point of the problem the incumbent, if it is feasible and beats the cut-off."""
+        tree, problem = self.tree, self.tree.problem
+        value: Rational = problem.sign * problem.value(x)
+        if (tree.cutoff is not None and value >= tree.cutoff) or problem.violation(x) is not None:
+            return False
+        self.incumbents.append(x)
+        return tree.offer(x, value)

@@ -1,0 +1,99 @@
+"""The LP relaxation of a core on either engine, kept in step with the region that the search is in."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from cgref.branching.mip.core import Core, rationals
+from cgref.branching.mip.region import Change, Region
+from cgref.exact.integers import FloatArray, IntArray
+from cgref.model import Run
+from cgref.simplex import Basis, EngineChoice, LPSolution, make_engine
+from cgref.simplex.engine import Estimate
+from cgref.simplex.guided import GuidedEngine
+
+
+class Relaxation:
+    """An engine for a core. Its values leave out the core's offset. Each LP is counted in `run.counts["lps"]`."""
+
+    def __init__(self, core: Core, region: Region, engine: EngineChoice, run: Run) -> None:
+        self.core, self.run = core, run
+        self.engine = make_engine(core.as_problem(region), engine, run)
+        self._loaded = region.copy()
+
+    def basic(self) -> IntArray:
+        """Return which variables, and then which activities, are basic."""
+        marks = np.zeros(sum(self.core.shape), dtype=bool)
+        marks[list(self.engine.basis().basic)] = True
+        return marks
+
+    def resume(self, earlier: Relaxation) -> None:
+        """Start from the basis of an earlier core, if the variables and rows that went leave it whole."""
+        old, new, first = earlier.core, self.core, len(self.core.fixed)
+        names, known = (np.concatenate([core.columns, first + core.rows]) for core in (new, old))
+        basis = earlier.engine.basis()
+        basic = np.isin(names, known[list(basis.basic)]) | ~np.isin(names, known)
+        if basic.sum() == new.shape[0]:
+            upper = np.isin(names, known[list(basis.at_upper)])
+            self.engine.set_basis(Basis(basic.nonzero()[0].tolist(), upper.nonzero()[0].tolist(), new.shape[1]))
+
+    def estimate(self, region: Region, cutoff: float = inf) -> Estimate:
+        """Solve quickly within a region."""
+        self._follow(region)
+        self.run.counts["lps"] += 1
+        return self.engine.estimate(None if cutoff == inf else cutoff)
+
+    def solve(self, region: Region) -> LPSolution:
+        """Solve exactly within a region."""
+        self._follow(region)
+        self.run.counts["exact solves"] += 1
+        return self.engine.solve()
+
+    def probe(self, change: Change, cutoff: float, pivots: int) -> float:
+        """Return about the value after a change to the region of the last LP, and go back to that LP."""
+        region, engine = self._loaded.copy(), self.engine
+        region.apply(change)
+        if isinstance(engine, GuidedEngine):
+            self.run.counts["lps"] += 1
+            return engine.probe(*self._bounds(region, change), None if cutoff == inf else cutoff, pivots)
+        before, basis = self._loaded.copy(), engine.basis()
+        value = self.estimate(region, cutoff).value
+        self.load(before, basis)
+        return value
+
+    def tableau_row(self, j: int) -> FloatArray:
+        """Return the multipliers of the core's rows that give the tableau row of a basic variable."""
+        engine = self.engine
+        row = engine.estimate_row(j) if isinstance(engine, GuidedEngine) else engine.row_multipliers(j).floats()
+        return row / self.core.divisors.astype(float)
+
+    def load(self, region: Region, basis: Basis | None = None) -> None:
+        """Give the engine the bounds of a region, and perhaps a basis."""
+        self._follow(region)
+        if basis is not None:
+            self.engine.set_basis(basis)
+
+    def _follow(self, region: Region) -> None:
+        change = region.since(self._loaded)
+        if not change.ends.size:
+            return
+        self._loaded.apply(change)
+        if isinstance(self.engine, GuidedEngine):
+            self.engine.set_many_bounds(*self._bounds(region, change))
+        else:
+            for j, lower, upper in zip(*self._bounds(region, change)):
+                self.engine.set_bounds(j, lower, upper)
+
+    def _bounds(self, region: Region, change: Change) -> tuple[list[int], Any, Any]:
+        """Return the variables that a change touches with both their bounds, as plain integers if they are."""
+        n, unit = self.core.shape[1], region.unit
+        variables = change.ends % n
+        both = region.exact[variables].tolist() + region.exact[variables + n].tolist()
+        if inf in both or -inf in both or not self.core.integer[variables].all():
+            both = rationals(both, unit)
+        elif unit > 1:
+            both = [value // unit for value in both]
+        return variables.tolist(), both[: len(variables)], both[len(variables) :]

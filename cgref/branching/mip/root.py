@@ -1,0 +1,155 @@
+"""The work at the root: propagation, dropping what is fixed or redundant, and rounds of cuts."""
+
+from __future__ import annotations
+
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from cgref.branching.mip.bounding import Bounder, Point
+from cgref.branching.mip.core import Core
+from cgref.branching.mip.ledger import Ledger
+from cgref.branching.mip.mir import MirCut, mir_cut
+from cgref.branching.mip.propagation import Propagator
+from cgref.branching.mip.relaxation import Relaxation
+from cgref.branching.mip.safe import Multipliers
+from cgref.branching.mip.separation import Separator, diverse, tightenings
+from cgref.exact import Vector
+from cgref.model import Run
+from cgref.simplex import EngineChoice
+
+_ROUNDS = 30
+_CUTS = 60  # in one round
+_TABLE = 2_000_000  # entries of the dense matrix that separation works on
+
+
+class Root:
+    """The core and its region, with every change to them proved among the moves of the tree's root."""
+
+    def __init__(self, bounder: Bounder, engine: EngineChoice, run: Run) -> None:
+        self.bounder, self.engine, self.run = bounder, engine, run
+        self.node = bounder.tree.root
+        self.moves: list[Any] = self.node.moves
+        self.core, self.region = Core.of(bounder.tree.problem)
+        self.ledger = Ledger(self.core.shape[0])
+        self._random = Random(0)
+        self._propagator: Propagator | None = None
+
+    @property
+    def propagator(self) -> Propagator:
+        """The propagator for the nodes below the root."""
+        if self._propagator is None or self._propagator.core is not self.core:
+            self._propagator = Propagator(self.core)
+        return self._propagator
+
+    def presolve(self, coefficients: bool) -> bool:
+        """Tighten bounds, and `coefficients` if asked, and load the smaller LP. Return False if nothing is feasible."""
+        for last in (False, False, True) if coefficients else (True,):
+            if (ray := self._contradiction()) is not None:
+                self.bounder.tree.prove(self.node, ray)  # type: ignore[arg-type]
+                return False
+            if last or not self._tighten_coefficients():
+                break
+        self._shrink(coefficients)
+        self._load()
+        return True
+
+    def settle(self) -> Point | None:
+        """Bound the root and fix by reduced costs. Return None if that closes it."""
+        point = self.bounder.settle(self.node, self.region)
+        if point is not None:
+            self.bounder.fix(self.node, self.region, point.bound)
+        return point
+
+    def cut(self, point: Point) -> Point | None:
+        """Add rounds of cuts while the bound rises, and keep those that bind, unless they hardly moved it."""
+        values = [point.value]
+        while len(values) <= _ROUNDS and not _stalled(values) and (cuts := self._separate(point)):
+            self._drop_cuts(self.bounder.lp.basic()[self.core.shape[1] :])
+            self._add(cuts, optional=True)
+            self._load()
+            if (found := self.settle()) is None:
+                return None
+            point = found
+            values.append(point.value)
+        gap = min(self.bounder.stop - values[0], 0.1 * abs(values[0]))
+        idle = values[-1] - values[0] <= 0.02 * gap + 1e-9
+        self._drop_cuts(self.bounder.lp.basic()[self.core.shape[1] :] | idle)
+        self._load()
+        return self.settle()
+
+    def _contradiction(self) -> Multipliers | None:
+        core = self.core
+        if any((half[0] > half[1]).any() for half in (np.split(b.exact, 2) for b in (self.region, core.sides))):
+            return Multipliers.of(core, Vector.zeros(core.shape[0]), ray=True)
+        return Propagator(core, root=True).run(self.region, self.moves)
+
+    def _tighten_coefficients(self) -> bool:
+        """Replace rows by tighter ones, where no rounding keeps the new row from implying the old."""
+        found = {}
+        for i, recipe in tightenings(self.core, self.region):
+            self.run.check()
+            if (cut := mir_cut(self.core, self.region, recipe, self.ledger)) is not None and cut.exact:
+                found[i] = cut
+        if found:
+            self.core = self.core.select_rows(np.setdiff1d(np.arange(self.core.shape[0]), list(found)))
+            self._add(list(found.values()), optional=False)
+        return bool(found)
+
+    def _shrink(self, rows: bool) -> None:
+        """Drop fixed variables, and redundant `rows` if asked. What is basic stays, for the sake of the basis."""
+        gone, lp = self.region.fixed(), getattr(self.bounder, "lp", None)
+        if lp is not None:
+            gone &= ~lp.basic()[: len(gone)]
+        gone[:1] &= not gone.all()
+        if gone.sum() > (0 if rows else 100):
+            self.core, self.region = self.core.without(gone, self.region)
+            rows = True
+        if rows:
+            self.core = self.core.select_rows(np.flatnonzero(~self.core.redundant(self.region)))
+
+    def _load(self) -> None:
+        earlier = getattr(self.bounder, "lp", None)
+        if earlier is None or earlier.core is not self.core:
+            self.bounder.lp = Relaxation(self.core, self.region, self.engine, self.run)
+            if earlier is not None:
+                self.bounder.lp.resume(earlier)
+
+    def _separate(self, point: Point) -> list[MirCut]:
+        (m, n), lp = self.core.shape, self.bounder.lp
+        if m * n > _TABLE or not m:
+            return []
+        separator, x = Separator(self.core, self.region, point.x, self._random), point.x
+        basic = point.fractional[lp.basic()[point.fractional]].tolist()
+        found = []
+        for j in sorted(basic, key=lambda j: abs(x[j] % 1 - 0.5))[:_CUTS]:
+            found.append(separator.gomory(lp.tableau_row(j)))
+        failures = 0
+        for i in separator.starting_rows():
+            self.run.check()
+            found.append(separator.aggregated(i))
+            if (failures := failures + 1 if found[-1] is None else 0) > _CUTS:
+                break
+        sparse = [c for c in found if c is not None and np.count_nonzero(np.abs(c.normal) > 1e-9) <= 500]
+        cuts = (mir_cut(self.core, self.region, c.recipe, self.ledger) for c in diverse(sparse, _CUTS))
+        return [cut for cut in cuts if cut is not None and _violated(cut, x, self.core.unit)]
+
+    def _add(self, cuts: list[MirCut], optional: bool) -> None:
+        self.moves += [cut.proof for cut in cuts]
+        self.core = self.core.with_rows([cut.row for cut in cuts], optional)
+        self.run.counts["cuts"] += len(cuts)
+
+    def _drop_cuts(self, unwanted: Any) -> None:
+        if (gone := self.core.optional & unwanted).any():
+            self.core = self.core.select_rows(np.flatnonzero(~gone))
+
+
+def _violated(cut: MirCut, x: Any, unit: int) -> bool:
+    a = cut.row.coefficients.astype(float)
+    return bool(cut.row.lower / unit - a @ x[cut.row.variables] > 1e-5 * np.linalg.norm(a)) and bool(a.size)
+
+
+def _stalled(values: list[float]) -> bool:
+    """Return whether the last three rounds added little to what the cuts had gained."""
+    return len(values) > 3 and values[-1] - values[-4] <= 0.02 * (values[-1] - values[0]) + 1e-9 * abs(values[0])

@@ -1,0 +1,223 @@
+"""The tuned search. Its effort grows with the problem.
+
+It starts as a plain branch-and-bound with propagation. If that does not finish soon, it starts again
+*thoroughly*, with cuts and heuristics. It also starts again whenever an incumbent fixes many variables.
+Work is counted in LPs and never in seconds, so a run can be repeated.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+
+from cgref.branching.mip.bounding import Bounder, Point
+from cgref.branching.mip.choice import Choice, Chooser, choose_pair
+from cgref.branching.mip.heuristics import DIVES, agreeing, around, cheapest, dive, round_point
+from cgref.branching.mip.region import Change, Region
+from cgref.branching.mip.root import Root
+from cgref.branching.mip.safe import SafeBound
+from cgref.branching.tree import Branch, Node, Tree
+from cgref.branching.unbounded import UnboundedRelaxation, search_finitely
+from cgref.exact import floor, to_float
+from cgref.simplex import Basis, EngineChoice
+
+PATIENCE = 10_000
+"""The nodes after which a run without limits gives up, if its tree may be infinite."""
+
+_PLUNGE = 0.3  # of the gap, by which a plunge may leave the best bound
+_HEURISTIC_SHARE = 0.1  # of all LPs
+_WIDE = 600  # variables, from which it pays to drop those that are fixed
+
+
+@dataclass(frozen=True, slots=True)
+class Parent:
+    """What the children of a node start from: its region as a change of the root's, and its LP."""
+
+    change: Change
+    basis: Basis
+    value: float
+    choice: Choice
+
+
+class MipSearch:
+    """Solves the problem of a tree. A `nested` search is a heuristic of another, and starts none itself."""
+
+    def __init__(
+        self, tree: Tree, engine: EngineChoice, *, cuts: bool, heuristics: bool, nested: bool = False
+    ) -> None:
+        self.tree, self.cuts, self.heuristics, self.nested = tree, cuts, heuristics, nested
+        self.run = tree.run.inner()
+        self.bounder = Bounder(tree)
+        self.root = Root(self.bounder, engine, self.run)
+        self.chooser = Chooser(tree.problem.shape[1])
+        self.thorough = self._restart = False
+        self._last: Node | None = None
+        self._dives = cycle(DIVES)
+        self._root_bound: SafeBound | None = None
+        self._nodes = self._spent = self._started = self._tries = self._known = 0
+
+    def solve(self) -> None:
+        """Search until the tree is closed or the run is stopped."""
+        try:
+            while True:
+                search_finitely(self.tree, self._bound, self._select, PATIENCE, lambda: self._restart)
+                run = self.tree.run
+                spent = run.expired or (run.node_limit is not None and run.counts["nodes"] >= run.node_limit)
+                if spent or not (self._restart and self.tree.open):
+                    return
+                self.tree.restart()
+                self._restart, self._started = False, self._lps
+        finally:
+            self.tree.run.counts.update(self.run.counts)
+
+    @property
+    def _lps(self) -> int:
+        return self.run.counts["lps"]
+
+    def _select(self, tree: Tree) -> Node:
+        """Plunge into a child or a sibling while its bound is not much worse than the best, and else take that."""
+        node, best, last = tree.newest(), tree.lowest(), self._last
+        if last is None or node.parent not in (last, last.parent):
+            return best
+        if tree.cutoff is None or node.bound is None or best.bound is None:
+            return node
+        low = to_float(best.bound)
+        return node if to_float(node.bound) - low <= _PLUNGE * (to_float(tree.cutoff) - low) else best
+
+    def _bound(self, node: Node) -> Branch | None:
+        self._last = node
+        self._nodes += 1
+        point, region = self._open_root() if node.parent is None else self._open(node)
+        branch = None if point is None else self._branch(node, region, point)
+        self._consider_restart()
+        return branch
+
+    def _open_root(self) -> tuple[Point | None, Region]:
+        root, point = self.root, None
+        while root.presolve(coefficients=self.thorough and self.cuts):
+            point = root.settle()
+            if point is not None and self.tree.incumbent is None:
+                point = self._search_root(point)
+            if point is not None and self.thorough and not self._shrinks(root.region):
+                point = root.cut(point) if self.cuts else point
+                point = point and self._search_root(point)
+            if point is None or not self._shrinks(root.region):
+                break
+            point = None
+        self._root_bound, self._known = point and point.bound, len(self.bounder.incumbents)
+        return point, root.region
+
+    def _search_root(self, point: Point) -> Point | None:
+        """Run the heuristics that this stage can afford, and return the root's point again."""
+        root, bounder, before = self.root, self.bounder, self._lps
+        if not self.heuristics or not (self.thorough or root.core.shape[1] > _WIDE):
+            return point
+        basis = bounder.lp.engine.basis()
+        round_point(bounder, root.region, point.x, point.fractional)
+        for near in cheapest(root.core, root.region, point):
+            if self.tree.incumbent is None:
+                self._search_within(near)
+        if self.thorough and not self.nested:
+            for rule in DIVES:
+                if not bounder.closed(root.node) and self._lps - before < 300:
+                    bounder.lp.load(root.region, basis)
+                    dive(bounder, self.root.propagator, root.region, point, rule, 200)
+            self._search_within(around(root.core, root.region, point.x))
+        self._spent += self._lps - before
+        bounder.lp.load(root.region, basis)
+        return None if bounder.closed(root.node) else root.settle()
+
+    def _open(self, node: Node) -> tuple[Point | None, Region]:
+        parent: Parent = node.state
+        region, choice = self.root.region.copy(), parent.choice
+        region.apply(parent.change)
+        if choice.variable is not None:
+            region.apply(region.branch(choice.variable, choice.branch.split.at, node.up))
+        for deduction in choice.deductions[node.up]:
+            node.moves.append(deduction)  # type: ignore[arg-type]
+            region.apply(deduction.change)
+        if (ray := self.root.propagator.run(region, node.moves)) is not None:
+            self.tree.prove(node, ray)  # type: ignore[arg-type]
+            return None, region
+        self.bounder.lp.load(region, parent.basis)
+        point = self.bounder.settle(node, region)
+        if choice.variable is not None and not node.infeasible:
+            value = self.bounder.value
+            self.chooser.learn(choice.branch.split.index, choice.fraction, node.up, value - parent.value)
+        return point, region
+
+    def _branch(self, node: Node, region: Region, point: Point) -> Branch | None:
+        bounder, basis = self.bounder, self.bounder.lp.engine.basis()
+        if self.heuristics and point.fractional.size:
+            round_point(bounder, region, point.x, point.fractional)
+        if bounder.closed(node):
+            return None
+        choice = self._choose(region, point)
+        if self.heuristics and self.thorough and self._spent < _HEURISTIC_SHARE * self._lps / (1 + self._tries / 10):
+            self._improve(region, point)
+        if not bounder.closed(node):
+            bounder.fix(node, region, point.bound)
+        node.state = Parent(region.since(self.root.region), basis, point.value, choice)
+        return choice.branch
+
+    def _choose(self, region: Region, point: Point) -> Choice:
+        core, lp, stop = self.root.core, self.bounder.lp, self.bounder.stop
+        m, n = core.shape
+        if not point.fractional.size:
+            assert point.exact is not None
+            j = next(j for j in point.exact.fractional() if core.integer[j])
+            return Choice.on(core, j, floor(point.exact[j]), float(point.x[j]))
+        lavish = self._lps - self._spent < 3 * self._nodes + 1000
+        if n > 4 * m and 2 * len(core.partition_rows) > m and (self.root.region.lower[core.integer] >= 0).all():
+            choice = choose_pair(lp, region, point.x, point.value, stop, self.root.ledger, 6 if lavish else 2)
+            if choice is not None:
+                return choice
+        reliable = (4 if lavish else 1) if self.thorough else int(m > 10)
+        return self.chooser.choose(lp, region, point.x, point.fractional, point.value, stop, reliable)
+
+    def _improve(self, region: Region, point: Point) -> None:
+        """Try the next heuristic at a node. The longer none succeeds, the less time they get."""
+        core, best, before = self.root.core, self.tree.incumbent, self._lps
+        if best is not None and not self.nested and self._tries % 2 == 0:
+            self._search_within(agreeing(core, self.root.region, point.x, best.floats()[core.columns]))
+        else:
+            dive(self.bounder, self.root.propagator, region, point, next(self._dives), 100)
+        self._spent += self._lps - before + 10
+        self._tries = self._tries + 1 if self.tree.incumbent is best else 0
+
+    def _search_within(self, near: Region) -> None:
+        """Solve a much smaller problem for a while, for the sake of its best point."""
+        core, tree, gone = self.root.core, self.tree, near.fixed()
+        if self.nested or gone.all() or 2 * gone[core.integer].sum() < core.integer.sum() or self.bounder.closed(tree.root):
+            return
+        small, region = core.without(gone, near)
+        cutoff = None if tree.cutoff is None else tree.cutoff - small.offset
+        inner = Tree(small.as_problem(region), self.run.inner(node_limit=150), cutoff=cutoff)
+        try:
+            MipSearch(inner, self.root.engine, cuts=False, heuristics=True, nested=True).solve()
+        except UnboundedRelaxation:
+            return
+        self.run.counts.update({key: count for key, count in inner.run.counts.items() if key != "nodes"})
+        if inner.incumbent is not None:
+            self.bounder.offer(small.point(inner.incumbent))
+
+    def _shrinks(self, region: Region) -> bool:
+        """Return whether so many variables are fixed that a smaller core pays."""
+        m, n = self.root.core.shape
+        gone = np.count_nonzero(region.lower == region.upper) - m
+        return (self.thorough or n > _WIDE) and gone > max(0.25 * n, 10)
+
+    def _consider_restart(self) -> None:
+        (m, n), work = self.root.core.shape, self._lps - self._started
+        if not self.thorough and work > 200 + 6000 / (m + 15) and not self.nested:
+            self.thorough = self._restart = True
+        elif self._known < len(self.bounder.incumbents) and self._root_bound is not None:
+            self._known, region = len(self.bounder.incumbents), self.root.region.copy()
+            deduction = self._root_bound.fixing(region, *self.tree.threshold())
+            if deduction is not None and (n > _WIDE or work < 2000):
+                region.apply(deduction.change)
+                if self._shrinks(region):
+                    self.root.moves.append(deduction)
+                    self.root.region, self._restart = region, True
