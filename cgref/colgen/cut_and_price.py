@@ -72,7 +72,7 @@ def price_against_cuts(
             "infeasible",
         ) and endless <= ENDLESS_ROUNDS:
             best = restricted if restricted.x is not None else best
-            priced = [_price(problem, s, restricted.proof, members, run) for s in range(len(sets))]
+            priced = [best_against(problem, s, restricted.proof, members, run) for s in range(len(sets))]
             endless += any(answer.least is None for answer in priced)
             improving = [
                 Member(s, p.points[0]) for s, p in enumerate(priced) if p.points and p.reduced_costs[0] < 0
@@ -115,7 +115,8 @@ def pricing_against(columns: ColumnSet, proof: Proof, m: int, run: Run) -> Prici
     return replace(linear, weights=weights, constant=constant, roundings=tuple(roundings), run=run)
 
 
-def _price(problem: Problem, s: int, proof: Proof, members: list[Member], run: Run) -> Priced:
+def best_against(problem: Problem, s: int, proof: Proof, members: list[Member], run: Run) -> Priced:
+    """Price one set of a problem against the function G that a proof by cuts holds."""
     columns = problem.as_minimization().column_sets[s]
     pricing = pricing_against(columns, proof, problem.shape[0], run)
     known = {member.point for member in members if member.set == s}

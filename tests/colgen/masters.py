@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
+from cgref import check
 from cgref.colgen import (
     Candidate,
     function_columns,
@@ -15,8 +16,20 @@ from cgref.colgen import (
     with_cardinality,
 )
 from cgref.model import Row
+from tests.oracles import fraction
 
 KINDS = ("list", "polyhedron", "knapsack", "function")
+
+
+def assert_proved(result, optimum):
+    """The result has this optimum, or None for infeasible, and the checker agrees as far as it can know."""
+    assert (result.status, fraction(result.objective)) == (
+        "infeasible" if optimum is None else "optimal",
+        optimum,
+    )
+    verdict = check(result)
+    is_assumed = any(columns.family == "function" for columns in result.problem.column_sets)
+    assert verdict.status == "verified" or (is_assumed and verdict.status == "conditional"), verdict.reason
 
 
 def enumerating(members):
@@ -74,7 +87,9 @@ def random_master(seed, kind=None, sets=1):
     problem = master_problem(
         [Row({}, *side) for side in sides], [columns for columns, _ in described], maximize=maximize
     )
-    counts = [(rng.choice([0, 0, 1]), rng.randint(3, 5) if sets == 1 else rng.randint(1, 2)) for _ in described]
+    counts = [
+        (rng.choice([0, 0, 1]), rng.randint(3, 5) if sets == 1 else rng.randint(1, 2)) for _ in described
+    ]
     for s, (fewest, most) in enumerate(counts):
         problem = with_cardinality(problem, fewest, most, sets=[s])
     return problem, brute_force(
