@@ -70,8 +70,14 @@ class GuidedEngine(Engine):
             self._problem, self._new_columns = self._problem.with_columns(self._new_columns), []
         if self._stale:
             lower, upper, n = self._box.rationals(0), self._box.rationals(1), self._n
-            bounds = {"lower": lower[:n], "upper": upper[:n], "row_lower": lower[n:], "row_upper": upper[n:]}
-            self._problem = replace(self._problem, cost=self._objective.cost * self._sign, **bounds)
+            self._problem = replace(
+                self._problem,
+                cost=self._objective.cost * self._sign,
+                lower=lower[:n],
+                upper=upper[:n],
+                row_lower=lower[n:],
+                row_upper=upper[n:],
+            )
             self._stale = False
         return self._problem
 
@@ -186,7 +192,8 @@ class GuidedEngine(Engine):
         """Return the value that `estimate` would give under other bounds, and change nothing."""
         lp, guide, constant = self._lp, self._guide, pair_to_float(*self._objective.constant)
         kept = lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms
-        lp.lower, lp.upper, lp.basic, lp.at_upper = (array.copy() for array in kept[:4])
+        lp.lower, lp.upper = lp.lower.copy(), lp.upper.copy()
+        lp.basic, lp.at_upper = lp.basic.copy(), lp.at_upper.copy()
         lp.inverse = lp.inverse and lp.inverse.copy()
         try:
             for j, low, high in zip(columns, lowers, uppers):

@@ -22,6 +22,11 @@ def spans(starts: IntArray, chosen: IntArray) -> tuple[IntArray, IntArray]:
     return shifts, lengths
 
 
+def sums_by(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
+    """Return the sum of the values in each of `count` groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)  # Without values it gives integers.
+
+
 class FloatMatrix:
     """The matrix M = [A, -I] of the equations A x - s = 0, given by the entries of A in column order."""
 
@@ -51,20 +56,20 @@ class FloatMatrix:
             return x.dot(self.dense)
         if len(self.values) > 5000 and 4 * len(used := (x != 0).nonzero()[0]) < self.width:
             return self.combine(used, x[used])
-        return np.bincount(self.rows, self.values * x[self.columns], self.m)
+        return sums_by(self.rows, self.values * x[self.columns], self.m)
 
     def combine(self, chosen: IntArray, weights: FloatArray) -> FloatArray:
         """Return the weighted sum of a few columns."""
         if self.dense is not None:
             return weights.dot(self.dense.take(chosen, 0))
         at, lengths = spans(self.starts, chosen)
-        return np.bincount(self.rows[at], self.values[at] * weights.repeat(lengths), self.m).astype(float)
+        return sums_by(self.rows[at], self.values[at] * weights.repeat(lengths), self.m)
 
     def price(self, y: FloatArray) -> FloatArray:
         """Return y M."""
         if self.dense is not None:
             return self.dense.dot(y)
-        return np.bincount(self.columns, self.values * y[self.rows], self.width)
+        return sums_by(self.columns, self.values * y[self.rows], self.width)
 
     def price_row(self, y: FloatArray) -> FloatArray:
         """Return y M for a y that is likely to be sparse and is not zero."""
@@ -75,7 +80,7 @@ class FloatMatrix:
             return self.price(y)
         starts, columns, values = self._by_rows
         at, lengths = spans(starts, used)
-        return np.bincount(columns[at], values[at] * y[used].repeat(lengths), self.width)
+        return sums_by(columns[at], values[at] * y[used].repeat(lengths), self.width)
 
     def block(self, chosen: IntArray) -> FloatArray:
         """Return the chosen columns as the rows of a dense array."""

@@ -17,7 +17,14 @@ from cgref.exact.numbers import pair_to_float
 from cgref.model import Run
 from cgref.simplex.guided.exact_lp import Box, Objective, Pair, spliced
 from cgref.simplex.guided.float_lp import TOLERANCE, FloatLP, Outcome, jitter, largest
-from cgref.simplex.guided.float_matrix import HUGE, FloatMatrix, bounded_floats, column_scales, row_scales
+from cgref.simplex.guided.float_matrix import (
+    HUGE,
+    FloatMatrix,
+    bounded_floats,
+    column_scales,
+    row_scales,
+    sums_by,
+)
 from cgref.simplex.guided.optimize import optimize
 from cgref.simplex.guided.vertex import Vertex
 
@@ -159,7 +166,7 @@ class Guide:
         """How far a unit in each row's numerators moves a scaled reduced cost, and the rows' factors."""
         matrix, lp = self.objective.matrix, self.lp.matrix
         factors = self.row_scales / np.minimum(integers.quotients(matrix.denominators, 1), HUGE)
-        sums = np.bincount(lp.columns, np.abs(lp.values) / factors[lp.rows], lp.width)
+        sums = sums_by(lp.columns, np.abs(lp.values) / factors[lp.rows], lp.width)
         return max(largest(sums), 1e-300), factors, integers.magnitude(matrix.denominators) <= 1
 
     def rounded(self, y: FloatArray, ray: bool = False) -> Vector:

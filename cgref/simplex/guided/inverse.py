@@ -191,7 +191,7 @@ class BlockInverse:
         k, self.waiting = self.waiting, 0
         if not k:
             return
-        touched = self.rhos[:k].any(0).nonzero()[0]
+        touched = np.flatnonzero(self.rhos[:k].any(0))
         self._store(touched[self.slot[touched] == 0])
         count = len(self.stored)
         if 2 * len(touched) < count:

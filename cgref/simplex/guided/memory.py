@@ -39,7 +39,12 @@ class BasisMemory:
         basis = Basis(tuple(lp.basic.tolist()), tuple(at_upper.tolist()), lp.matrix.n)
         if lp.inverse is not None:
             key, memory = id(basis), weakref.ref(kept)
-            owner = weakref.ref(basis, lambda _: (memory() or {}).pop(key, None))
+
+            def forget(_: object) -> None:
+                if (alive := memory()) is not None:
+                    alive.pop(key, None)
+
+            owner = weakref.ref(basis, forget)
             kept[key] = _Kept(lp.basic.copy(), at_upper, lp.inverse.copy(), lp.norms, owner)
             while len(kept) > max(2, _FLOATS // (lp.inverse.size + 2000)):
                 kept.popitem(last=False)

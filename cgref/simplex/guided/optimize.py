@@ -93,8 +93,8 @@ def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
             scores = lp.slopes()[:n]
         elif not ((scores < -lp.tolerance) & ~chosen).any():
             break
-        elif turn < 50 and np.count_nonzero(chosen) > 3 * batch:
-            chosen[_least(-scores, chosen, np.count_nonzero(chosen) - 2 * batch)] = False
+        elif turn < 50 and (size := int(np.count_nonzero(chosen))) > 3 * batch:
+            chosen[_least(-scores, chosen, size - 2 * batch)] = False
     return outcome
 
 

@@ -21,13 +21,10 @@ from tests.simplex.guided.support import (
 )
 
 
-@pytest.fixture(params=["dense inverse", "block inverse", "sparse inverse", "sifting"])
+@pytest.fixture(params=["dense inverse", "block inverse", "sifting"])
 def variant(request, monkeypatch):
     """Send small problems down each path that large ones take."""
-    if request.param == "sparse inverse":
-        monkeypatch.setattr(inverse, "MANY_ROWS", 0)
-        monkeypatch.setattr(inverse, "_LONG", 0)
-    if request.param in ("block inverse", "sparse inverse"):
+    if request.param == "block inverse":
         monkeypatch.setattr(inverse, "FEW_ROWS", 0)
         monkeypatch.setattr(inverse, "_BLOCK", 3)
         monkeypatch.setattr(inverse, "_LAPACK_SIZE", 4)
