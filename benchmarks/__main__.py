@@ -5,15 +5,18 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.job import Record, Task
-from benchmarks.report import describe, faulty, page
+from benchmarks.job import Task
+from benchmarks.report import describe, details, page
 from benchmarks.runner import Selection, plan, run_tasks
-from benchmarks.store import read_results
-from benchmarks.suite import Instance, load_suite, suite_names
+from benchmarks.scores import faulty
+from benchmarks.store import locked, read_results
+from benchmarks.suite import Instance, Record, load_suite, suite_names
+from cgref.exact import InputError
 from cgref.model.files import write_atomically
 
 ROOT = Path(__file__).parent.parent
@@ -23,7 +26,11 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("suites", nargs="*", metavar="suite", help=f"any of {', '.join(suite_names())} (default: all)")
-    add("--quick", action="store_true", help="run a few small instances of each suite")
+    add(
+        "--quick",
+        action="store_true",
+        help="run a few small instances, and print the page instead of storing it",
+    )
     add("--only", action="append", default=[], metavar="NAME", help="run this instance; may be repeated")
     add("--solver", action="append", default=[], metavar="NAME", help="run this solver; may be repeated")
     add("--limit", type=float, metavar="S", help="CPU seconds for each job (default: the suite's own)")
@@ -48,7 +55,12 @@ class _Progress:
     def __call__(self, task: Task, record: Record) -> None:
         self.count += 1
         self.faults += faulty(record) and task.solver == load_suite(task.suite).solvers[0].name
-        facts = [describe(record).strip("*"), record.get("value"), record.get("verdict")]
+        facts = [
+            describe(record).strip("*"),
+            record.get("value"),
+            record.get("verdict"),
+            record.get("reason"),
+        ]
         line = f"{task.suite} {task.instance.name}, {task.solver}: {'  '.join(filter(None, facts))}"
         print(("\r\033[K" if sys.stderr.isatty() else "") + line, file=sys.stderr)
         self._bar()
@@ -84,31 +96,53 @@ def _instances(parser: argparse.ArgumentParser, options: argparse.Namespace) -> 
     return instances
 
 
-def main(arguments: Sequence[str] | None = None, executor: Executor | None = None) -> int:
-    """Run the command, on any executor. The status is 1 if cgref crashed or was wrong, and 130 after Ctrl-C."""
-    parser = _parser()
-    options = parser.parse_args(arguments)
-    instances = _instances(parser, options)
-    folder = options.output or ROOT / "benchmarks/results"
+def _write_pages(folder: Path, target: Path, chosen: Iterable[str]) -> None:
+    """Write the page for all suites that have records in the folder, and the tables of the chosen ones."""
+    with locked(folder):
+        names = [n for n in dict.fromkeys([*suite_names(), *chosen]) if (folder / f"{n}.json").exists()]
+        suites = {name: (load_suite(name), read_results(folder / f"{name}.json")) for name in names}
+        for name in suites.keys() & chosen:
+            write_atomically(folder / f"{name}.md", details(*suites[name]))
+        write_atomically(target, page(suites, Path(os.path.relpath(folder, target.parent)).as_posix()))
+
+
+def _run(
+    instances: dict[str, Sequence[Instance]],
+    options: argparse.Namespace,
+    folder: Path,
+    executor: Executor | None,
+) -> int:
     selection = Selection(options.quick, options.only, options.solver, options.limit, options.resume)
     tasks = {
         name: plan(name, listed, selection, folder / f"{name}.json") for name, listed in instances.items()
     }
-    progress, status = _Progress(sum(map(len, tasks.values()))), 0
+    progress = _Progress(sum(map(len, tasks.values())))
     try:
         with ThreadPoolExecutor(options.jobs) as threads:
             for name, listed in instances.items():
                 run_tasks(tasks[name], listed, folder / f"{name}.json", executor or threads, progress)
     except KeyboardInterrupt:
         print("\nInterrupted. The same command with --resume goes on from here.", file=sys.stderr)
-        status = 130
-    stored = [
-        name for name in dict.fromkeys([*suite_names(), *instances]) if (folder / f"{name}.json").exists()
-    ]
-    folder.mkdir(parents=True, exist_ok=True)
-    text = page([(load_suite(name), read_results(folder / f"{name}.json")) for name in stored])
-    write_atomically((options.output or ROOT / "docs") / "benchmarks.md", text)
-    return status or int(progress.faults > 0)
+        return 130
+    return int(progress.faults > 0)
+
+
+def main(arguments: Sequence[str] | None = None, executor: Executor | None = None) -> int:
+    """Run the command, on any executor. The status is 1 if cgref crashed or was wrong, and 130 after Ctrl-C."""
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    instances = _instances(parser, options)
+    with tempfile.TemporaryDirectory() as scratch:
+        output = options.output or (Path(scratch) if options.quick else None)
+        folder, target = output or ROOT / "benchmarks/results", (output or ROOT / "docs") / "benchmarks.md"
+        try:
+            status = _run(instances, options, folder, executor)
+            _write_pages(folder, target, options.suites or suite_names())
+        except (OSError, InputError) as error:
+            parser.error(str(error))
+        if options.quick:
+            print(target.read_text(encoding="utf-8"))
+    return status
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import json
 import math
@@ -19,13 +20,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.suite import Answer, Instance, Job, Solver, load_suite
+from benchmarks.machine import cpu_seconds, machine, peak_mebibytes
+from benchmarks.scores import UNFINISHED, agrees
+from benchmarks.suite import Answer, Instance, Job, Record, Solver, load_suite
 from cgref.checker import check
-from cgref.exact import InputError, to_float, to_pair, to_text
+from cgref.exact import InputError, to_float, to_text
 from cgref.model import Run, Stopped
-
-Record = dict[str, Any]
-UNFINISHED = ("limit", "feasible", "unknown", "error", "skipped")
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _START_UP = ("sympy", "cgref.formats.mps", "cgref.api.solving", "cgref.simplex.guided")
@@ -43,6 +43,10 @@ class Task:
 
 def measure(task: Task) -> Record:
     """Run the task in a new process and return its record. Any executor may call this."""
+    return _in_new_process(task) | {"machine": machine()}
+
+
+def _in_new_process(task: Task) -> Record:
     paths = os.pathsep.join(
         [str(Path(__file__).parent.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
     )
@@ -62,20 +66,10 @@ def measure(task: Task) -> Record:
     return {"status": "error", "limit": task.limit}
 
 
-def _cpu_seconds(own: bool = True) -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return own * time.process_time() + children.ru_utime + children.ru_stime
-
-
-def _peak_mebibytes() -> int:
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return peak >> (20 if sys.platform == "darwin" else 10)
-
-
 @contextmanager
-def _cpu_limit(run: Run, limit: float) -> Iterator[None]:
+def _cpu_limit(run: Run, limit: float, grace: float) -> Iterator[None]:
     """Stop the run after `limit` CPU seconds. A solver that goes on is interrupted, and at last killed."""
-    grace, hard = max(1.0, limit / 4), resource.getrlimit(resource.RLIMIT_CPU)[1]
+    hard = resource.getrlimit(resource.RLIMIT_CPU)[1]
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -89,10 +83,10 @@ def _cpu_limit(run: Run, limit: float) -> Iterator[None]:
             resource.setrlimit(resource.RLIMIT_CPU, (hard, hard))
 
 
-def _answer(solver: Solver, instance: Instance, job: Job) -> Answer:
+def _answer(solver: Solver, instance: Instance, job: Job, grace: float) -> Answer:
     """Return the solver's answer, with its certificate saved as a file."""
     try:
-        with _cpu_limit(job.run, job.limit):
+        with _cpu_limit(job.run, job.limit, grace):
             answer = solver.solve(instance, job)
     except (Stopped, KeyboardInterrupt):
         return Answer("limit")
@@ -112,50 +106,30 @@ def _record(task: Task, folder: Path) -> Record:
     ours = solver.needs is None or solver is suite.solvers[0]
     for module in (*(_START_UP if ours else ()), *([solver.needs] if solver.is_module else ())):
         importlib.import_module(module)
+    start_up = cpu_seconds()
     instance = solver.prepare(task.instance, folder) if solver.prepare else task.instance
     in_python = solver.needs is None or solver.is_module  # A program is not charged for the Python around it.
-    started = _cpu_seconds(in_python)
-    answer = _answer(solver, instance, Job(Run(), task.limit, folder))
+    grace = max(1.0, task.limit / 4) if ours else 1.0  # cgref gets the time to write out what it has proved.
+    started, wall = cpu_seconds(in_python), time.monotonic()
+    answer = _answer(solver, instance, Job(Run(), task.limit, folder), grace)
     record = {
         "status": answer.status,
-        "seconds": _figure(_cpu_seconds(in_python) - started),
+        "seconds": _figure(cpu_seconds(in_python) - started),
         "limit": task.limit,
-        "start": _figure(started) if ours else None,
-        "memory": _peak_mebibytes() if in_python else None,
+        "wall": _figure(time.monotonic() - wall),
+        "start": _figure(start_up) if ours else None,
         "value": _short(answer.value),
         "bound": _short(answer.bound) if answer.status in UNFINISHED else None,
         "agrees": agrees(answer, task.instance.expected),
         "notes": dict(answer.notes) or None,
     }
     if answer.certificate is not None:
-        started = _cpu_seconds()
-        record |= {"verdict": check(answer.certificate).status, "check": _figure(_cpu_seconds() - started)}
+        gc.collect()
+        started, verdict = cpu_seconds(), check(answer.certificate)
+        record |= {"verdict": verdict.status, "check": _figure(cpu_seconds() - started)}
+        record["reason"] = None if verdict else verdict.reason[:200]
+    record["memory"] = peak_mebibytes() if in_python else None
     return {key: value for key, value in record.items() if value is not None}
-
-
-def agrees(answer: Answer, expected: str | None) -> bool | None:
-    """Return whether an answer fits the published one, or None if there is nothing to compare."""
-    if expected is None:
-        return None
-    finished = answer.status not in UNFINISHED
-    try:
-        number = to_float(expected.lstrip("~"))
-    except InputError:
-        return expected in (answer.status, str(answer.value)) if finished else None
-    floating = isinstance(answer.value, float) or isinstance(answer.bound, float)
-    slack = (1e-6 * max(1.0, abs(number))) if floating else 1e-8 * abs(number)
-    if not finished:
-        if answer.value is None or answer.bound is None:
-            return None
-        low, high = sorted(
-            end if isinstance(end, float) else to_float(end) for end in (answer.value, answer.bound)
-        )
-        return low - slack <= number <= high + slack
-    if answer.value is None:
-        return False
-    if floating or expected.startswith("~"):
-        return abs((answer.value if floating else to_float(answer.value)) - number) <= slack
-    return to_pair(answer.value) == to_pair(expected)
 
 
 def _figure(seconds: float) -> float:

@@ -1,166 +1,206 @@
-"""Write the page of results from the stored records."""
+"""Write the page of results, and a table of the instances of each suite, from the stored records."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import geometric_mean, median
 
-from benchmarks.job import UNFINISHED, Record
+from benchmarks.scores import charged, cross_checked, faulty, share_within, solved, speedup
 from benchmarks.store import Results
-from benchmarks.suite import Suite
+from benchmarks.suite import Record, Runs, Suite
 
-Runs = Mapping[str, Mapping[str, Record]]
-"""The records by instance and then by solver."""
-
-_FACTORS = (1, 2, 4, 10, 100, 1000)
-_METHOD = """\
+_FACTORS = (1, 2, 10, 100)
+_HEAD = """\
 # Benchmarks
 
-`python -m benchmarks` writes this page from the records in `benchmarks/results/`. Set `CGREF_DATA` to the
-folder of public instances; `--quick` runs a few of each suite, and `--help` lists the other options.
-
+`python -m benchmarks [SUITE ...]` runs cgref beside its peers, checks every answer and certificate, and writes
+this page. Set `CGREF_DATA` to the folder of public instances. `--quick` tries a few instances and stores nothing,
+`--resume` goes on after an interruption, and `--help` lists the suites and the other options.
+"""
+_METHOD = """\
 ## Method
 
-Each job runs once, in a process of its own with one thread. Times are CPU seconds, and so are the limits.
-A time covers reading, solving and, for cgref, writing the certificate. It leaves out the start of Python
-and its imports, which is given apart. Memory is the peak of the job's process, Python included. An
-outside program is charged its own process's time, and its memory is not measured.
-
-An instance is *solved* if the solver finishes within the limit with the published answer, and the checker
-does not reject its certificate. Any other job counts as the full limit in the means, which are geometric.
-A ratio is taken over the instances that both solvers ran. The performance profile (Dolan and Moré 2002)
-gives the share of the instances that a solver solves within a factor of the fastest solver's time.
+- Each job ran once, in a process of its own with one thread. Times and limits are CPU seconds.
+- A time covers reading, solving and, for cgref, writing the certificate. It leaves out the start of Python
+  and its imports, which is given apart. An outside program is charged the whole time of its process.
+- An instance is *solved* if the solver finishes within the limit with the known answer and no rejected
+  certificate. The known answer is the published one, or else one that the checker verified.
+- Means and ratios are geometric, over the instances that both solvers ran. An unsolved instance counts as
+  the limit, so a ratio understates the lead of the solver that solves more. A peer's wrong answers and
+  crashes stay out of the ratios.
+- The performance profile (Dolan and Moré 2002) is the share of a solver's instances that it solves within
+  {factors} times the fastest solver's time.
+- Memory is the peak resident size of the job's process, with Python and the check. That of outside programs
+  is not measured.
 """
 
 
-def solved(record: Record) -> bool:
-    """Return whether a job ended in time with an answer that nothing contradicts."""
-    return record["status"] not in UNFINISHED and not faulty(record) and record["seconds"] <= record["limit"]
+def page(suites: Mapping[str, tuple[Suite, Results]], folder: str) -> str:
+    """Return the whole page. It links to the tables of instances in `folder`."""
+    overview, parts = [], []
+    for name, (suite, results) in suites.items():
+        if not (groups := _groups(suite, results)):
+            continue
+        link = f"[Each instance]({folder}/{name}.md); `python -m benchmarks {name}`."
+        parts += [f"## {suite.title}\n", f"{suite.about.strip()}\n{link}\n"]
+        for group, (runs, listed) in groups.items():
+            parts += [f"### {group}\n"] if group else []
+            if suite.summary:
+                parts.append(suite.summary(runs))
+                continue
+            solvers = _solvers(suite, runs)
+            parts += [_summary(solvers, runs), _remarks(solvers[0], runs, listed)]
+            overview.append([suite.title + f": {group}" * bool(group), *_standing(solvers, runs)])
+    head = [_HEAD, table(["Instances", "Solved", "Against the peers"], overview)] if overview else [_HEAD]
+    method = _METHOD.format(factors=", ".join(map(str, _FACTORS[:-1])) + f" and {_FACTORS[-1]}")
+    return "\n".join([*head, method, _machines(suites.values()), *parts])
 
 
-def faulty(record: Record) -> bool:
-    """Return whether a job crashed, missed the published answer or had its certificate rejected."""
-    return record["status"] == "error" or record.get("agrees") is False or record.get("verdict") == "rejected"
-
-
-def charged(record: Record) -> float:
-    """Return the seconds that a job counts for."""
-    return max(record["seconds"], 1e-4) if solved(record) else record["limit"]
-
-
-def page(suites: Sequence[tuple[Suite, Results]]) -> str:
-    """Return the whole page."""
-    parts = [_METHOD]
-    for suite, results in suites:
-        groups: dict[str, dict[str, dict[str, Record]]] = {}
-        for name, row in results["instances"].items():
-            runs = {solver: run for solver, run in row["runs"].items() if run["status"] != "skipped"}
-            groups.setdefault(row["group"], {})[name] = runs
-        sections = [text for group, runs in groups.items() for text in _section(suite, group, runs)]
-        if sections:
-            parts += [f"## {suite.title}\n", suite.about.strip() + "\n", f"Machine: {results['machine']}.\n"]
-            parts += sections
+def details(suite: Suite, results: Results) -> str:
+    """Return the page that lists each instance of a suite."""
+    parts = [f"# {suite.title}\n", "CPU seconds of each job. `python -m benchmarks` writes this page.\n"]
+    for group, (runs, _) in _groups(suite, results).items():
+        parts += [*([f"## {group}\n"] if group else []), _instances(_solvers(suite, runs), runs)]
     return "\n".join(parts)
 
 
-def _section(suite: Suite, group: str, everything: Runs) -> list[str]:
-    runs = {name: row for name, row in everything.items() if row}
-    solvers = [s.name for s in suite.solvers if any(s.name in row for row in runs.values())]
-    if not solvers:
-        return []
-    parts = [f"### {group}\n"] if group else []
-    if len(runs) < len(everything):
-        parts.append(f"Measured on {len(runs)} of the {len(everything)} instances.\n")
-    parts += [_summary(solvers, runs), *_remarks(solvers[0], runs)]
-    if len(solvers) > 1:
-        parts.append(_profile(solvers, runs))
-    details = _details(solvers, runs)
-    return [*parts, f"<details><summary>Each instance</summary>\n\n{details}\n</details>\n"]
+def _groups(suite: Suite, results: Results) -> dict[str, tuple[Runs, int]]:
+    """Return the records of each group that has any, and how many instances it lists."""
+    groups: dict[str, dict[str, dict[str, Record]]] = {}
+    names = {solver.name for solver in suite.solvers}
+    for name, row in results["instances"].items():
+        runs = {s: run for s, run in row["runs"].items() if s in names and run["status"] != "skipped"}
+        groups.setdefault(row["group"], {})[name] = cross_checked(runs)
+    return {
+        group: ({name: row for name, row in rows.items() if row}, len(rows))
+        for group, rows in groups.items()
+        if any(rows.values())
+    }
+
+
+def _solvers(suite: Suite, runs: Runs) -> list[str]:
+    return [s.name for s in suite.solvers if any(s.name in row for row in runs.values())]
+
+
+def _own(solver: str, runs: Runs) -> list[Record]:
+    return [row[solver] for row in runs.values() if solver in row]
+
+
+def _pairs(first: str, second: str, runs: Runs) -> list[tuple[Record, Record]]:
+    rows = [row for row in runs.values() if first in row and second in row]
+    return [(row[first], row[second]) for row in rows if not faulty(row[second])]
+
+
+def _machines(suites: Iterable[tuple[Suite, Results]]) -> str:
+    titles: dict[str, dict[str, None]] = {}
+    waits = []
+    for suite, results in suites:
+        for record in (record for row in results["instances"].values() for record in row["runs"].values()):
+            if "machine" in record:
+                titles.setdefault(results["machines"][record["machine"]], {})[suite.title] = None
+            if "wall" in record and record["seconds"] >= 0.1:
+                waits.append(record["wall"] / record["seconds"])
+    lines = [
+        f"Machine{' for ' + '; '.join(used) if len(titles) > 1 else ''}: {name}.\n"
+        for name, used in titles.items()
+    ]
+    if waits and median(waits) > 1.2:
+        lines.append(
+            f"Other work shared the machine: the median job's wall time was {median(waits):.1f} times its CPU "
+            "time. That also inflates CPU times, and makes single figures rough.\n"
+        )
+    return "".join(lines)
+
+
+def _standing(solvers: Sequence[str], runs: Runs) -> list[str]:
+    first, ratios = solvers[0], []
+    for peer in solvers[1:]:
+        if pairs := _pairs(first, peer, runs):
+            ratios.append(f"{_ratio(pairs)} as {peer}" + f" (on {len(pairs)})" * (len(pairs) < len(runs)))
+    return [_count(_own(first, runs)), "; ".join(ratios)]
+
+
+def _count(records: Sequence[Record]) -> str:
+    faults = sum(map(faulty, records))
+    return f"{sum(map(solved, records))} of {len(records)}" + f", **{faults} wrong or failed**" * bool(faults)
 
 
 def _summary(solvers: Sequence[str], runs: Runs) -> str:
     first, lines = solvers[0], []
     for solver in solvers:
-        own = [row[solver] for row in runs.values() if solver in row]
-        pairs = [(row[first], row[solver]) for row in runs.values() if first in row and solver in row]
-        both = [pair for pair in pairs if solved(pair[0]) and solved(pair[1])]
+        own, pairs = _own(solver, runs), _pairs(first, solver, runs)
         versus = ["", "", ""]
         if solver != first and pairs:
             wins = sum(charged(ours) < charged(theirs) for ours, theirs in pairs)
             losses = sum(charged(ours) > charged(theirs) for ours, theirs in pairs)
-            versus = [_ratio(pairs), _ratio(both), f"{wins} : {losses}"]
+            versus = [_ratio(pairs), _ratio([p for p in pairs if all(map(solved, p))]), f"{wins} : {losses}"]
         mean, memory = geometric_mean(map(charged, own)), max(record.get("memory", 0) for record in own)
-        lines.append([solver, f"{sum(map(solved, own))} of {len(own)}", _figure(mean), memory or "", *versus])
-    heads = [f"{first} is", "Where both solve", "Wins : losses"] if len(solvers) > 1 else []
-    return _table(["Solver", "Solved", "Mean s", "Most MiB", *heads], lines)
+        profile = " / ".join(f"{100 * share_within(solver, runs, factor):.0f}" for factor in _FACTORS)
+        lines.append([solver, _count(own), figure(mean), memory or "", *versus, profile])
+    heads = [f"{first} is", "Where both solve", "Wins : losses", "Profile, %"] if len(solvers) > 1 else []
+    return table(["Solver", "Solved", "Mean s", "Most MiB", *heads], lines)
 
 
 def _ratio(pairs: Sequence[tuple[Record, Record]]) -> str:
     if not pairs:
         return ""
-    ratio = geometric_mean(charged(theirs) / charged(ours) for ours, theirs in pairs)
-    return f"{_figure(ratio)} times as fast" if ratio >= 1 else f"{_figure(1 / ratio)} times as slow"
+    ratio = speedup(pairs)
+    return f"{figure(ratio)} times as fast" if ratio >= 1 else f"{figure(1 / ratio)} times as slow"
 
 
-def _remarks(solver: str, runs: Runs) -> list[str]:
-    own = [row[solver] for row in runs.values() if solver in row]
-    checked, remarks = [record for record in own if "verdict" in record], []
-    if checked:
+def _remarks(solver: str, runs: Runs, listed: int) -> str:
+    own = _own(solver, runs)
+    limits = sorted({record["limit"] for row in runs.values() for record in row.values()})
+    remarks = [f"Limit: {' or '.join(f'{limit:g}' for limit in limits)} s."]
+    if len(runs) < listed:
+        remarks.append(f"Only {len(runs)} of the {listed} instances were run.")
+    if checked := [record for record in own if "verdict" in record]:
         verified = sum(record["verdict"] == "verified" for record in checked)
-        finding, checking = (_figure(sum(record[key] for record in checked)) for key in ("seconds", "check"))
+        finding, checking = (figure(sum(record[key] for record in checked)) for key in ("seconds", "check"))
         remarks.append(
-            f"The checker verified {verified} of {len(checked)} certificates in {checking} s; "
-            f"finding them took {finding} s."
+            f"{verified} of {len(checked)} certificates verified, in {checking} s; found in {finding} s."
         )
+    if bare := sum(solved(record) and "verdict" not in record for record in own):
+        remarks.append(f"Answers without a certificate: {bare}.")
     if starts := [record["start"] for record in own if "start" in record]:
-        remarks.append(f"Python and the imports took {_figure(median(starts))} s a job.")
-    return [" ".join(remarks) + "\n"] if remarks else []
+        remarks.append(f"Start-up: {figure(median(starts))} s a job.")
+    return " ".join(remarks) + "\n"
 
 
-def _profile(solvers: Sequence[str], runs: Runs) -> str:
-    fastest = {name: min(map(charged, row.values())) for name, row in runs.items()}
-    lines = []
-    for solver in solvers:
-        factors = [
-            charged(row[solver]) / fastest[name]
-            for name, row in runs.items()
-            if solver in row and solved(row[solver])
-        ]
-        lines.append([solver, *(f"{sum(f <= most for f in factors) / len(runs):.0%}" for most in _FACTORS)])
-    return _table(["Performance profile", "Fastest", *(f"Within {most}×" for most in _FACTORS[1:])], lines)
-
-
-def _details(solvers: Sequence[str], runs: Runs) -> str:
+def _instances(solvers: Sequence[str], runs: Runs) -> str:
     lines = []
     for name, row in runs.items():
         own = row.get(solvers[0], {})
         answer = own.get("value", own.get("status", ""))
         if "bound" in own:
             answer += f", bound {own['bound']}"
-        check = f"{own['verdict']}, {_figure(own['check'])} s" if "verdict" in own else ""
+        check = f"{own['verdict']}, {figure(own['check'])} s" if "verdict" in own else ""
         notes = ", ".join(f"{key} {value}" for key, value in own.get("notes", {}).items())
         times = [describe(row[solver]) if solver in row else "not run" for solver in solvers]
         lines.append([name, answer, *times, own.get("memory", ""), check, notes])
-    return _table(
-        ["Instance", "Answer", *(f"{solver}, s" for solver in solvers), "MiB", "Check", "Work"], lines
-    )
+    return table(["Instance", "Answer", *solvers, "MiB", "Check", "Work"], lines)
 
 
 def describe(record: Record) -> str:
     """Return a job's time, or why it has none."""
     if solved(record):
-        return _figure(record["seconds"])
+        return figure(record["seconds"])
     if faulty(record):
         return "**error**" if record["status"] == "error" else "**wrong**"
     if record["status"] in ("feasible", "unknown"):
-        return f"{_figure(record['seconds'])}, unproved"
-    return "not run" if record["status"] == "skipped" else f"over {record['limit']:g}"
+        return f"{figure(record['seconds'])}, unproved"
+    if record["status"] == "skipped":
+        return "not run"
+    early = record["seconds"] < 0.9 * record["limit"]
+    return f"stopped after {figure(record['seconds'])}" if early else f"over {record['limit']:g}"
 
 
-def _figure(number: float) -> str:
+def figure(number: float) -> str:
+    """Return a number to about three digits."""
     return f"{number:,.0f}" if number >= 99.5 else f"{number:.3g}"
 
 
-def _table(heads: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
+def table(heads: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
+    """Return a Markdown table, without the cells that have no head."""
     rows = [heads, ["---"] * len(heads), *(line[: len(heads)] for line in lines)]
     return "".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in row) + " |\n" for row in rows)

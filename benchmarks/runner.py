@@ -7,9 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.job import Record, Task, measure
-from benchmarks.store import machine, read_results, updating
-from benchmarks.suite import Instance, Suite, load_suite
+from benchmarks.job import Task, measure
+from benchmarks.store import read_results, updating
+from benchmarks.suite import Instance, Record, Suite, load_suite
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def plan(name: str, instances: Sequence[Instance], selection: Selection, path: P
         return solver in runs and [instance, solver] not in stored["pending"]
 
     return [
-        Task(name, instance, solver, selection.limit or suite.limit)
+        Task(name, instance, solver, selection.limit or instance.limit or suite.limit)
         for instance in chosen
         for solver in solvers
         if not (selection.resume and done(instance.name, solver))
@@ -55,7 +55,6 @@ def run_tasks(
         return
     with updating(path) as results:
         old = results["instances"]
-        results["machine"] = machine()
         results["instances"] = {
             i.name: {"group": i.group, "runs": old.get(i.name, {}).get("runs", {})} for i in instances
         }
@@ -65,7 +64,15 @@ def run_tasks(
 
     def keep(task: Task, record: Record) -> None:
         with updating(path) as results:
-            results["instances"][task.instance.name]["runs"][task.solver] = record
+            if "machine" in record:
+                results["machines"] = machines = list(
+                    dict.fromkeys([*results["machines"], record["machine"]])
+                )
+                record = record | {"machine": machines.index(record["machine"])}
+            row = results["instances"].setdefault(
+                task.instance.name, {"group": task.instance.group, "runs": {}}
+            )
+            row["runs"][task.solver] = record
             results["pending"] = [
                 key for key in results["pending"] if key != [task.instance.name, task.solver]
             ]

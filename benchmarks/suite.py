@@ -20,13 +20,19 @@ from typing import Any
 from benchmarks import suites
 from cgref.model import Run, Stopped
 
+Record = dict[str, Any]
+"""What was measured of one job."""
+Runs = Mapping[str, Mapping[str, Record]]
+"""The records by instance and then by solver."""
+
 
 @dataclass(frozen=True)
 class Instance:
     """One input. `source` is whatever the suite's solvers need, such as a path, and can be pickled.
 
     `expected` is the published answer: an exact number, a decimal after `~`, a status, or other text.
-    Instances of one `group` share a table, and the `quick` ones make up the quick mode.
+    Instances of one `group` share a table, and the `quick` ones make up the quick mode. `limit` replaces
+    the suite's.
     """
 
     name: str
@@ -34,13 +40,15 @@ class Instance:
     expected: str | None = None
     quick: bool = False
     group: str = ""
+    limit: float | None = None
 
 
 @dataclass(frozen=True)
 class Answer:
     """What a solver found. A float `value` is compared to six digits, and any other exactly.
 
-    The status "limit" means that the time ran out. `notes` are short figures for the table.
+    The status "limit" means that the time ran out, and "skipped" that the solver leaves the instance alone.
+    `notes` are short figures for the table.
     """
 
     status: str
@@ -103,6 +111,7 @@ class Suite:
     """A comparison. The first solver is cgref's, and the others are measured against it.
 
     `about` gives the method in a paragraph of Markdown. `instances` receives the folder of public data.
+    `summary` turns the records of a group into Markdown, in place of the comparison of times.
     """
 
     title: str
@@ -110,6 +119,7 @@ class Suite:
     instances: Callable[[Path], Sequence[Instance]]
     solvers: Sequence[Solver]
     limit: float = 60
+    summary: Callable[[Runs], str] | None = None
 
 
 def suite_names() -> list[str]:

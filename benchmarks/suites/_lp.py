@@ -50,26 +50,37 @@ def _esolver(instance: Instance, job: Job) -> Answer:
     return Answer("infeasible" if "INFEASIBLE" in text else "unknown")
 
 
-def _sympy(instance: Instance, job: Job) -> Answer:
-    """SymPy's `linprog` on inequalities in variables >= 0, the form that its simplex method works on."""
+def _as_matrices(instance: Instance, folder: Path) -> Instance:
+    """State the model by inequalities in variables >= 0, the form that SymPy's simplex method works on."""
     from sympy import Matrix, eye, zeros
-    from sympy.solvers.simplex import linprog
 
     problem = cgref.read(instance.source).as_minimization()
     m, n = problem.shape
     shift = Matrix([0 if low is None else low for low in problem.lower])
     free = [j for j, low in enumerate(problem.lower) if low is None]
-    lines = [Matrix([list(problem.matrix.row(i))]) for i in range(m)] + [eye(n).row(j) for j in range(n)]
+    lines = [Matrix([list(problem.matrix.row(i))]) for i in range(m)] + [
+        Matrix([line]) for line in eye(n).tolist()
+    ]
     lower, upper = problem.row_lower + (None,) * n, problem.row_upper + problem.upper
     rows = [(line, side) for line, side in zip(lines, upper) if side is not None]
     rows += [(-line, -side) for line, side in zip(lines, lower) if side is not None]
     a, cost = Matrix.vstack(zeros(0, n), *(line for line, _ in rows)), Matrix([list(problem.cost)])
     b = Matrix([side for _, side in rows]) - a * shift
-    value, _ = linprog(cost.row_join(-cost[:, free]), a.row_join(-a[:, free]), b)
-    return Answer("optimal", value + cost.dot(shift) + problem.constant)
+    arguments = cost.row_join(-cost[:, free]), a.row_join(-a[:, free]), b
+    return replace(instance, source=(arguments, cost.dot(shift) + problem.constant))
+
+
+def _sympy(instance: Instance, job: Job) -> Answer:
+    from sympy.solvers.simplex import InfeasibleLPError, linprog
+
+    arguments, constant = instance.source
+    try:
+        return Answer("optimal", linprog(*arguments)[0] + constant)
+    except InfeasibleLPError:
+        return Answer("infeasible")
 
 
 CGREF = Solver("cgref", _cgref)
 GLPSOL = Solver("glpsol", _glpsol, needs="glpsol", prepare=_portable)
 ESOLVER = Solver("esolver", _esolver, needs="esolver", prepare=_portable)
-SYMPY = Solver("SymPy", _sympy, needs="sympy.solvers.simplex", patience=2)
+SYMPY = Solver("SymPy", _sympy, needs="sympy.solvers.simplex", patience=2, prepare=_as_matrices)

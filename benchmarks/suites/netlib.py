@@ -15,8 +15,9 @@ def _instances(data: Path) -> list[Instance]:
             Path(row["file"]).stem,
             data / "netlib" / row["file"],
             row["optimum"],
-            quick=position < 3,
+            quick=position < 1,
             group="At most 1,000 rows" if int(row["rows"]) <= 1000 else "More than 1,000 rows",
+            limit=60 if int(row["rows"]) <= 1000 else 120,
         )
         for position, row in enumerate(rows)
     ]
@@ -28,9 +29,9 @@ SUITE = Suite(
 Sixty of the LPs collected by D. Gay, each against its exact optimum. The peers are `glpsol --exact` (GLPK),
 `esolver` (QSopt_ex) and SymPy's `linprog`, with their defaults. `glpsol` prints its optimum as a decimal, which
 is compared to six digits. Both programs get rewritten copies of `e226`, whose objective constant they read
-differently, and of `forplan`, which has blanks in its names.
-SymPy reads no files, so it gets the model from cgref's reader. It takes the models
-in order of rows times columns, and is spared the rest after two time-outs in a row.""",
+differently, and of `forplan`, which has blanks in its names. SymPy reads no files, so it gets its matrices
+before the clock starts. It takes the models in order of rows times columns, and is spared the rest after two
+time-outs in a row.""",
     instances=_instances,
     solvers=[CGREF, GLPSOL, ESOLVER, SYMPY],
 )

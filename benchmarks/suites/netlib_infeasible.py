@@ -5,20 +5,23 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.suite import Instance, Suite, published
-from benchmarks.suites._lp import CGREF, ESOLVER, GLPSOL
+from benchmarks.suites._lp import CGREF, ESOLVER, GLPSOL, SYMPY
 
 
 def _instances(data: Path) -> list[Instance]:
     folder = data / "netlib-infeasible"
+    rows = sorted(published(folder), key=lambda row: (folder / row["file"]).stat().st_size)
     return [
         Instance(Path(row["file"]).stem, folder / row["file"], row["status"], quick=position < 2)
-        for position, row in enumerate(published(folder))
+        for position, row in enumerate(rows)
     ]
 
 
 SUITE = Suite(
     title="Netlib, infeasible",
-    about="Sixteen of J. Chinneck's infeasible LPs, with the same programs. cgref proves each by a Farkas ray.",
+    about="""\
+Sixteen of J. Chinneck's infeasible LPs, which cgref proves by a Farkas ray. The peers are those for Netlib,
+and SymPy takes the files in order of size.""",
     instances=_instances,
-    solvers=[CGREF, GLPSOL, ESOLVER],
+    solvers=[CGREF, GLPSOL, ESOLVER, SYMPY],
 )
