@@ -16,8 +16,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cgref.colgen.master import Iterate, Master
+from cgref.colgen.master import Master
 from cgref.colgen.pricing import Priced
+from cgref.colgen.states import Iterate
 from cgref.exact import Number, Rational, Vector, rational
 from cgref.model.lagrangian import least_value
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,11 +12,11 @@ from cgref.branching.tree import Branch, Node, Selection, depth_then_bound, sear
 from cgref.colgen import heuristics
 from cgref.colgen.generation import Generation, Outcome
 from cgref.colgen.implications import Implication, implications
-from cgref.colgen.master import Interval, Iterate, Restrictions
 from cgref.colgen.members import GenerationResult, to_member
 from cgref.colgen.options import Options
 from cgref.colgen.quantities import MasterSolution, Quantity, as_sum, describe, only_class, why_not_integer
-from cgref.colgen.rules import Rule, complete_rule
+from cgref.colgen.rules import Rule, complete_rule, conventional
+from cgref.colgen.states import Interval, Iterate, Restrictions
 from cgref.exact import InputError, Number, Vector, floor, rational
 from cgref.model import ColumnClass, Member, Problem, Proof, Run
 from cgref.model.proof import Split
@@ -155,7 +156,7 @@ class BranchAndPrice:
                 return None
             if self._is_conclusive(node, outcome):
                 solution = self.master.solution(outcome.iterate)
-                if (quantity := self._choose(solution)) is not None:
+                if (quantity := self._choose(solution, node)) is not None:
                     self._look_for_solutions(node)
                     node.state = self.master.start()
                     return self._branch(quantity, solution)
@@ -177,8 +178,11 @@ class BranchAndPrice:
         )
         return bool(node.bound >= value - noise) and not could_prune
 
-    def _choose(self, solution: MasterSolution) -> Quantity | None:
-        quantity = self.rule(solution)
+    def _choose(self, solution: MasterSolution, node: Node) -> Quantity | None:
+        raised = Counter(split.index for split, up in node.splits() if up and split.on_row)
+        # Along a ray that costs nothing, two sums can push each other up for ever. Single columns settle.
+        runs_away = self.rule is complete_rule and max(raised.values(), default=0) > 5 and not self._is_finite()
+        quantity = conventional(solution) if runs_away else self.rule(solution)
         if quantity is None:
             return complete_rule(solution) if self.rule is not complete_rule else None
         if not isinstance(quantity, Quantity):

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgref.colgen.master import Iterate, Master
+from cgref.colgen.master import Master
+from cgref.colgen.states import Iterate
 from cgref.exact import InputError, Number, Rational, Vector, rational
 from cgref.model import Column, Member, Problem
 

@@ -11,9 +11,10 @@ from typing import Any
 from cgref.branching.tree import Node, Tree
 from cgref.colgen.bounds import Repair
 from cgref.colgen.integer_pricing import integer_pricer
-from cgref.colgen.master import Iterate, Master
+from cgref.colgen.master import Master
 from cgref.colgen.options import Options, by_reduced_cost
 from cgref.colgen.pricing import Priced, PricingProblem, ask
+from cgref.colgen.states import Iterate
 from cgref.exact import Rational, Vector, rational
 from cgref.model import Member, Problem, Run, Stopped
 from cgref.model.proof import Leaf
@@ -144,7 +145,7 @@ class Generation:
 
     def _cutoffs(self, iterate: Iterate) -> list[Rational]:
         """Return the cut-off of Proposition 6 if there is one, and then the plain one to fall back on."""
-        plain = rational(0) if iterate.exact is not None else -_tolerance(iterate.multipliers)
+        plain = rational(0) if iterate.exact or iterate.sharp else -_tolerance(iterate.multipliers)
         options, step, targets = self.options, self._step(), []
         if not options.a_priori_cutoff or iterate.value is None or iterate.farkas:
             return [plain]

@@ -8,8 +8,9 @@ from dataclasses import replace
 from cgref.branching import solve_mip
 from cgref.branching.tree import Node
 from cgref.colgen.generation import Generation
-from cgref.colgen.master import Iterate, Master, Restrictions, Start
+from cgref.colgen.master import Master
 from cgref.colgen.quantities import FLOAT_NOISE, MasterSolution
+from cgref.colgen.states import Iterate, Restrictions, Start
 from cgref.exact import Rational, Vector, rational
 from cgref.model import Member
 from cgref.model.steps.tree import IncumbentFound
@@ -118,6 +119,8 @@ def dive(generation: Generation, node: Node, discrepancies: int = 0) -> None:
             inner = Node(-1, bound=bound) if depth else node
             last = generation.complete(inner, exact=False, closely=True).iterate
             if last.x is None or inner.infeasible or tree.prunes(inner.bound) or master.uses_auxiliary(last):
+                continue
+            if depth > 10 + 3 * len(master.lp_rows):  # Columns that cancel could be rounded up for ever.
                 continue
             choices = list(
                 _choices(master, last, restrictions, tabu, discrepancies - len(tabu) if depth < 3 else 0)

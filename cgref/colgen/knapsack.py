@@ -11,9 +11,9 @@ from math import gcd, lcm
 
 import numpy as np
 
-from cgref.colgen.pricing import Priced, PricingProblem
-from cgref.colgen.regions import by_regions, simplified
-from cgref.exact import Rational, Vector, floor
+from cgref.colgen.pricing import PricingProblem
+from cgref.colgen.regions import members_by_regions, simplified
+from cgref.exact import Rational, Vector, floor, rational
 from cgref.exact.integers import INT64_LIMIT, IntArray
 from cgref.model import ColumnClass, Run
 
@@ -111,7 +111,8 @@ def best_by_dominance(knapsack: Knapsack, above: int, run: Run) -> list[list[int
         knapsack.useful(), key=lambda k: (sizes[k] > 0, -(profits[k] << shift) // max(sizes[k], 1))
     )
     bundles = [(k, count) for k in order for count in knapsack.bundles(k)]
-    weight, profit = np.zeros(1, dtype=dtype), np.zeros(1, dtype=dtype)
+    weight: IntArray = np.zeros(1, dtype=dtype)
+    profit = weight.copy()
     history: list[tuple[IntArray, int]] = []
     record, where = above, None
     if above < 0:
@@ -204,7 +205,7 @@ def best_with_classes(
     return found[::-1]
 
 
-def price_knapsack(problem: PricingProblem) -> list[Vector] | Priced:
+def price_knapsack(problem: PricingProblem) -> list[Vector]:
     """Price the patterns of a set whose points satisfy one row sizes . z <= capacity."""
     region = simplified(problem)
     if region is None or (model := _Model.of(region)) is None:
@@ -214,8 +215,7 @@ def price_knapsack(problem: PricingProblem) -> list[Vector] | Priced:
         knapsack.most
     ) < 10**5
     if model.classes and not fits_table:
-        priced = by_regions(price_knapsack)(region)
-        return list(priced.points)  # Its proof is about the simplified problem, and the checker needs none.
+        return members_by_regions(price_knapsack, region)
     if model.classes:
         return model.points(best_with_classes(knapsack, model.classes, model.above, run)[: problem.wanted])
     if fits_table:
@@ -260,9 +260,8 @@ class _Model:
         row = points.matrix.row(0)
         unit = gcd(*row.numerators.tolist()) or 1
         sizes = [w // unit for w in row.numerators.tolist()]
-        room = floor(points.row_upper[0] * row.denominator) // unit - sum(
-            w * low for w, low in zip(sizes, lower)
-        )
+        room = floor(rational(points.row_upper[0]) * row.denominator) // unit
+        room -= sum(w * low for w, low in zip(sizes, lower))
         if room < 0:
             return None
         most = [min(u - low, room // w) if w else u - low for w, low, u in zip(sizes, lower, problem.upper)]

@@ -7,69 +7,24 @@ quantity that a branch has split. The LP holds only those that the present node 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from math import lcm
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from cgref.colgen.members import named
+from cgref.colgen.point_table import PointTable
 from cgref.colgen.pricing import PricingProblem, affine_reduced_cost, coordinate_bounds
 from cgref.colgen.quantities import MasterSolution, coefficient, describe, key_of, only_class
+from cgref.colgen.states import Interval, Iterate, Restrictions, Start
 from cgref.exact import Number, Rational, Vector, rational
-from cgref.exact.integers import FloatArray, IntArray, magnitude, widened
+from cgref.exact.integers import IntArray, magnitude, widened
 from cgref.model import Column, ColumnClass, Member, Problem, Row, Run
 from cgref.model.lagrangian import Box
 from cgref.model.proof import Sum
 from cgref.simplex import make_engine
-from cgref.simplex.engine import Basis, LPSolution
-
-Interval: TypeAlias = "tuple[Any, Any]"
-
-
-@dataclass(frozen=True)
-class Restrictions:
-    """What a node adds to the master.
-
-    `rows` and `variables` hold the new bounds, where a variable is a position or a generated column.
-    `caps` bound the coordinates (set, k) of new columns; only heuristics use them, as no proof can.
-    """
-
-    rows: Mapping[int, Interval] = field(default_factory=dict)
-    variables: Mapping[int | Member, Interval] = field(default_factory=dict)
-    forbidden: tuple[ColumnClass, ...] = ()
-    caps: Mapping[tuple[int, int], int] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Iterate:
-    """The multipliers to price with, one for each row of the LP, and what is known of the master.
-
-    They are a Farkas ray if the status is "infeasible". `value` and `x` belong to the restricted
-    master's optimum, and are absent if a dual strategy does not solve it. `exact` is its exact solution.
-    """
-
-    status: Literal["optimal", "infeasible", "unbounded"]
-    multipliers: Vector
-    value: Rational | float | None = None
-    x: FloatArray | None = None
-    exact: LPSolution | None = None
-
-    @property
-    def farkas(self) -> bool:
-        """Whether the multipliers are a ray."""
-        return self.status == "infeasible"
-
-
-@dataclass(frozen=True)
-class Start:
-    """A basis by member and proof row, so that it outlasts changes to the LP."""
-
-    members: tuple[Member, ...]
-    variables: tuple[int, ...]
-    tight_rows: frozenset[int]
-    at_upper: tuple[int | Member, ...]
-    rows_at_upper: tuple[int, ...]
+from cgref.simplex.engine import Basis
 
 
 class Master:
@@ -105,7 +60,7 @@ class Master:
         self._side_box, self._variable_box = Box(*self.sides), Box(self.problem.lower, self.problem.upper)
         self.coordinates = [coordinate_bounds(columns.points) for columns in self.sets]
         self._positions: dict[Member, int] = {}
-        self._tables = [_Table() for _ in self.sets]
+        self._tables = [PointTable() for _ in self.sets]
         self._bounds: dict[int | Member, Interval] = {}
         self._capped: list[Member] = []  # The members that a branch bounds from above.
         self._committed: tuple[Rational, Vector] | None = None  # The total of the members' lower bounds.
@@ -186,7 +141,7 @@ class Master:
         self._positions = {member: j for j, member in enumerate(self.members, self.first_member)}
         self._bounds = {key: b for key, b in self._bounds.items() if isinstance(key, int) or key in kept}
         self._data = {member: self._data[member] for member in self.members}
-        self._tables = [_Table() for _ in self.sets]
+        self._tables = [PointTable() for _ in self.sets]
         for member, j in self._positions.items():
             self._tables[member.set].add(j, member.point)
 
@@ -331,11 +286,8 @@ class Master:
     def solution(self, iterate: Iterate) -> MasterSolution:
         """Return the point of an iterate, as branching rules see it."""
         exact = None if iterate.exact is None else iterate.exact.x
-        x = (
-            Vector.rounded(np.where(abs(np.asarray(iterate.x)) > 1e-9, iterate.x, 0), 45)
-            if exact is None
-            else exact
-        )
+        guess = np.asarray(iterate.x)
+        x = Vector.rounded(np.where(abs(guess) > 1e-9, guess, 0), 45) if exact is None else exact
         used = [j for j in x.support() if j >= self.first_member]
         members = tuple(self.members[j - self.first_member] for j in used)
         return MasterSolution(self.problem, x[: self.n], members, x[used], exact is not None)
@@ -412,34 +364,6 @@ class Master:
         if len(multipliers) == self.m:
             return multipliers
         return multipliers.scatter(self.lp_rows, max(self.lp_rows) + 1)
-
-
-class _Table:
-    """The points of one set that are in the LP, as an array in which to look for the members of a class."""
-
-    def __init__(self) -> None:
-        self.known: set[Vector] = set()
-        self._waiting: list[tuple[int, Vector]] = []
-        self._positions: IntArray = np.zeros(0, dtype=int)
-        self._coordinates: IntArray | None = None
-
-    def add(self, position: int, point: Vector) -> None:
-        self.known.add(point)
-        self._waiting.append((position, point))
-
-    def inside(self, members: ColumnClass) -> IntArray:
-        if self._waiting:
-            new = np.array([point.floor() for _, point in self._waiting]).T
-            self._coordinates = new if self._coordinates is None else np.hstack([self._coordinates, new])
-            self._positions = np.append(self._positions, [j for j, _ in self._waiting])
-            self._waiting = []
-        z, held = self._coordinates, np.ones(len(self._positions), dtype=bool)
-        if z is not None:
-            for k, v in members.lower:
-                held &= z[k] >= v
-            for k, v in members.upper:
-                held &= z[k] <= v
-        return self._positions[held]
 
 
 def _without_costs(problem: Problem) -> Problem:

@@ -8,7 +8,7 @@ Tind (2007), Section 2.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -192,7 +192,7 @@ def _candidates(answer: Any) -> list[Any]:
     if answer is None or isinstance(answer, (Candidate, Vector)):
         return [] if answer is None else [answer]
     items = list(answer)
-    is_one_point = items and not isinstance(items[0], Candidate) and not hasattr(items[0], "__len__")
+    is_one_point = items and (isinstance(items[0], str) or not isinstance(items[0], (Candidate, Sized)))
     return [items] if is_one_point else items
 
 

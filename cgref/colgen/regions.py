@@ -30,6 +30,12 @@ def by_regions(pricer: Pricer) -> Pricer:
     return partial(_price_by_regions, pricer)
 
 
+def members_by_regions(pricer: Pricer, problem: PricingProblem) -> list[Vector]:
+    """Return what `by_regions` finds once the problem is `simplified`, for a family that needs no nested proof."""
+    region = simplified(problem)
+    return [] if region is None else list(ask(by_regions(pricer), region).points)
+
+
 def undecided(members: ColumnClass, problem: PricingProblem) -> list[Condition] | None:
     """Return the conditions of a class that the bounds leave open, or None if they rule the class out."""
     lower, upper = problem.lower, problem.upper
@@ -111,7 +117,8 @@ class _Search:
         priced = ask(self.pricer, hopeful)
         allowed = [point for point in priced.points if self.whole.allows(point)]
         self.found += allowed
-        self.least = min([self.least, *map(self.whole.reduced_cost, allowed)])
+        values: list[Rational] = [self.least, *map(self.whole.reduced_cost, allowed)]
+        self.least = min(values)
         if priced.least is None or priced.least < self.least:
             split = next(_wrong_guesses(region, priced.points[0]), None)
             if split is None:

@@ -12,6 +12,7 @@ from functools import partial
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cgref.colgen.quantities import FLOAT_NOISE, MasterSolution, Quantity
 from cgref.exact import Vector
@@ -161,7 +162,7 @@ complete_rule = first_of(
 
 def _conditions(
     solution: MasterSolution, s: int, coordinates: Sequence[int] | None
-) -> tuple[list[tuple[int, int]], FloatArray, FloatArray]:
+) -> tuple[list[tuple[int, int]], NDArray[np.bool_], FloatArray]:
     """Return each (k, v) that only some points in use reach, which points reach it, and their values."""
     points, values = solution.table(s)
     varying = np.flatnonzero(points.max(axis=0) > points.min(axis=0)).tolist()

@@ -50,7 +50,7 @@ class Box:
         rising, falling = weights.numerators > 0, weights.numerators < 0
         if (rising & self._absent[0]).any() or (falling & self._absent[1]).any():
             return None
-        return weights.dot(Vector(np.where(rising, *self._ends), self._denominator))
+        return weights.dot(Vector(np.where(rising, self._ends[0], self._ends[1]), self._denominator))
 
 
 def rounded_bound(problem: Problem, bound: Rational) -> Rational:

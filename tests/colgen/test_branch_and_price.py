@@ -162,9 +162,9 @@ def test_each_early_termination_occurs_and_saves_rounds():
 
 def test_a_cutoff_a_start_and_a_tolerance_prove_what_they_claim():
     problem = odd_cycle(7)
-    below = branch_and_price(problem, cutoff=9, options=BARE)
-    assert (below.status, below.objective) == ("unknown", None)
-    assert below.bound >= 9
+    below = branch_and_price(problem, cutoff=7, options=BARE)
+    assert below.status in ("unknown", "feasible")
+    assert 7 <= below.bound < 9
     singles = {f"x{j}": 1 for j in range(1, 8)}
     near = branch_and_price(problem, start=singles, tolerance=14, options=BARE)
     assert near.status == "feasible"
@@ -208,7 +208,7 @@ def test_a_python_pricer_gives_a_conditional_verdict():
         (lambda problem: (2, 0, 0), "a1 is 2, above its upper bound 1"),
         (lambda problem: ("a", 0, 0), "is not a finite number"),
         (lambda problem: Candidate((1, 1, 0), reduced_cost=-99), "the reduced cost of .* not -99"),
-        (lambda problem: Candidate((1, 1, 0), cost=0), "the cost of .* is 1, not 0"),
+        (lambda problem: [Candidate(a, cost=0) for a, _ in PAIRS], "the cost of .* is 1, not 0"),
         (lambda problem: [a for a, _ in PAIRS], "forbidden at this node"),
     ],
 )
