@@ -2,6 +2,7 @@
 
 from cgref.colgen import rules
 from cgref.colgen.bounds import a_priori_cutoff, cardinality_bound, farley_bound
+from cgref.colgen.boxstep import Boxstep, UnitColumns
 from cgref.colgen.branch_and_price import branch_and_price
 from cgref.colgen.column_sets import (
     function_columns,
@@ -21,19 +22,28 @@ from cgref.colgen.options import TEXTBOOK, Options, by_depth, by_reduced_cost
 from cgref.colgen.pricing import Candidate, PricerError, PricingProblem
 from cgref.colgen.quantities import MasterSolution
 from cgref.colgen.regions import by_regions
+from cgref.colgen.relaxations import LagrangianRelaxation, SurrogateRelaxation
 from cgref.colgen.schemes import generate_columns, price_at_leaves, solve_columns
+from cgref.colgen.subgradient import IntegerQuality, Subgradient
+from cgref.colgen.two_stages import generate_then_solve
 
 __all__ = [
     "TEXTBOOK",
     "ArtificialColumn",
+    "Boxstep",
     "Candidate",
     "DualStrategy",
     "GenerationResult",
+    "IntegerQuality",
+    "LagrangianRelaxation",
     "MasterSolution",
     "Options",
     "PricerError",
     "PricingProblem",
     "Smoothing",
+    "Subgradient",
+    "SurrogateRelaxation",
+    "UnitColumns",
     "a_priori_cutoff",
     "branch_and_price",
     "by_depth",
@@ -43,6 +53,7 @@ __all__ = [
     "farley_bound",
     "function_columns",
     "generate_columns",
+    "generate_then_solve",
     "integer_pricer",
     "knapsack_columns",
     "listed_columns",

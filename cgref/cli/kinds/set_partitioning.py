@@ -1,0 +1,50 @@
+"""`--as set-partitioning`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+from cgref.cli.options import misuse, number, positive_integer
+
+if TYPE_CHECKING:
+    from cgref.applications.set_partitioning import SetPartitioning
+    from cgref.model import Problem, Result, Run
+
+HELP = "columns with their costs, in the layout of OR-Library"
+METHODS = ("branch", "enumerate", "standard", "boxstep", "subgradient", "iq")
+OPTIONS = {
+    "--alpha": {"metavar": "A", "help": "the first step length of the methods iq and subgradient"},
+    "--t-max": {"metavar": "T", "type": positive_integer, "help": "their most steps between two pricings"},
+    "--prove": {
+        "action": "store_true",
+        "help": "after generating columns, go on until the optimum is proved",
+    },
+}
+
+
+def read(args: Namespace) -> SetPartitioning:
+    from cgref.applications.set_partitioning import SetPartitioning
+
+    return SetPartitioning.read(args.file)
+
+
+def problem(instance: SetPartitioning, args: Namespace) -> Problem:
+    return instance.problem
+
+
+def solve(instance: SetPartitioning, args: Namespace, run: Run) -> Result:
+    from cgref import api
+    from cgref.applications.set_partitioning.solving import STRATEGIES, solve_set_partitioning
+
+    method: Any = args.method or "branch"
+    given = {"alpha": number(args.alpha, "--alpha"), "t_max": args.t_max}
+    if parameters := {key: value for key, value in given.items() if value is not None}:
+        if method not in ("iq", "subgradient"):
+            raise misuse("--alpha and --t-max go with --method iq or subgradient")
+        method = STRATEGIES[method](**parameters)
+    if args.relax:
+        if args.prove:
+            raise misuse("--prove is about the integer optimum, which --relax does not ask for")
+        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
+    return solve_set_partitioning(instance, method, prove=args.prove, engine=args.engine, run=run)
