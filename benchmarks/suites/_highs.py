@@ -1,0 +1,45 @@
+"""HiGHS as a peer on a problem whose columns are all written out, with one thread and a zero gap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from benchmarks.suite import Answer
+from cgref.model import Problem
+
+
+def highs_model(problem: Problem, cost: Any = None) -> Any:
+    """Return a solver that holds the problem. Floats given as `cost` are minimised in place of its objective."""
+    import highspy
+
+    lp, solver = highspy.HighsLp(), highspy.Highs()
+    lp.num_row_, lp.num_col_ = problem.shape
+    lp.col_cost_ = problem.cost.floats() * problem.sign if cost is None else cost
+    lp.col_lower_, lp.col_upper_ = _floats(problem.lower, -np.inf), _floats(problem.upper, np.inf)
+    lp.row_lower_, lp.row_upper_ = _floats(problem.row_lower, -np.inf), _floats(problem.row_upper, np.inf)
+    ours, matrix = problem.matrix, lp.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = ours.starts, ours.rows, ours.floats()
+    kinds = highspy.HighsVarType(0), highspy.HighsVarType(1)
+    lp.integrality_ = [kinds[mark] for mark in problem.integer]
+    for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
+        solver.setOptionValue(option, value)
+    solver.passModel(lp)
+    return solver
+
+
+def highs_answer(problem: Problem) -> Answer:
+    """Solve the problem. The harness ends a job that passes its limit."""
+    solver = highs_model(problem)
+    solver.run()
+    status, info = solver.modelStatusToString(solver.getModelStatus()).lower(), solver.getInfo()
+    if status != "optimal":
+        return Answer(status if status in ("infeasible", "unbounded") else "error")
+    value = problem.sign * info.objective_function_value + float(problem.constant)
+    return Answer(status, value, notes={"nodes": info.mip_node_count})
+
+
+def _floats(bounds: Sequence[Any], absent: float) -> Any:
+    return np.array([absent if bound is None else bound.p / bound.q for bound in bounds])
