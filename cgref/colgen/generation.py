@@ -213,7 +213,7 @@ class Generation:
         return self.tree.own_sense(lowest.bound)
 
     def _count_endless(self, priced: Sequence[Priced]) -> None:
-        self._endless += any(answer.least is None for answer in priced)
+        self._endless += any(answer.least is None and answer.points for answer in priced)
         if self._endless > ENDLESS_ROUNDS:
             raise Stopped("the pricing problem stays unbounded")
 

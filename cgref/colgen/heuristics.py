@@ -195,9 +195,7 @@ def _caps(
             ):
                 continue
             k = int(coordinates[starts[i]])
-            if lower[k] == 0 and upper[k] is not None and columns.points.integer[k]:
-                caps[s, k] = min(
-                    upper[k],
-                    max(0, -((taken[i] * side.q - side.p * used.denominator) // (side.q * used.denominator))),
-                )
+            if lower[k] == 0 and columns.points.integer[k]:
+                left = -((taken[i] * side.q - side.p * used.denominator) // (side.q * used.denominator))
+                caps[s, k] = max(0, left if upper[k] is None else min(upper[k], left))
     return caps
