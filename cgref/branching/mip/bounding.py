@@ -66,7 +66,9 @@ class Bounder:
     def _current_levels(self) -> tuple[Any, Any, float, float]:
         tree, core = self.tree, self.lp.core
         if tree.cutoff is not None and (self._levels[0] is not tree.cutoff or self._levels[1] is not core):
-            level, cutoff = (to_float(v - core.offset) for v in (tree.threshold()[0], tree.rounded(tree.cutoff)))
+            level, cutoff = (
+                to_float(v - core.offset) for v in (tree.threshold()[0], tree.rounded(tree.cutoff))
+            )
             margin = 1e-8 * max(abs(level), core.cost_size) if abs(level) < inf else 0.0
             self._levels = tree.cutoff, core, level + margin, min(level + margin, cutoff - margin)
         return self._levels

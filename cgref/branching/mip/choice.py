@@ -64,7 +64,13 @@ class Chooser:
         return rates * (fractions, 1 - fractions)
 
     def choose(
-        self, lp: Relaxation, region: Region, x: FloatArray, fractional: IntArray, value: float, stop: float,
+        self,
+        lp: Relaxation,
+        region: Region,
+        x: FloatArray,
+        fractional: IntArray,
+        value: float,
+        stop: float,
         reliable: int,
     ) -> Choice:
         """Return the branch with the best product of gains. A pseudo-cost needs `reliable` observations."""
@@ -73,7 +79,9 @@ class Chooser:
         scores = np.maximum(gains, least).prod(axis=0)
         untried = self.counts[:, own].min(axis=0) < reliable
         best, idle = scores[~untried].max(initial=0.0), 0
-        for k in sorted(untried.nonzero()[0].tolist(), key=lambda k: -scores[k])[:_TRIALS] if len(own) > 1 else ():
+        for k in (
+            sorted(untried.nonzero()[0].tolist(), key=lambda k: -scores[k])[:_TRIALS] if len(own) > 1 else ()
+        ):
             j = int(fractional[k])
             for up in (False, True):
                 reached = lp.probe(region.branch(j, floor(x[j]), up), stop, _PIVOTS)
@@ -85,7 +93,9 @@ class Chooser:
                 break
         k = int(np.where(untried, 0.0, scores).argmax())
         j = int(fractional[k])
-        up_first = gains[1, k] < inf and (gains[0, k] == inf or fractions[k] > 0.3 or gains[1, k] <= gains[0, k])
+        up_first = gains[1, k] < inf and (
+            gains[0, k] == inf or fractions[k] > 0.3 or gains[1, k] <= gains[0, k]
+        )
         return Choice.on(lp.core, j, floor(x[j]), float(x[j]), bool(up_first))
 
 
@@ -104,7 +114,9 @@ def choose_pair(
         return None
     # Pairs that the same columns cover split the point alike, so only the one with most columns is tried.
     lengths = np.diff(core.matrix.by_rows[0])[rows]
-    weights = np.minimum(together, 1 - together)[firsts, seconds] * np.sqrt(lengths[firsts] * lengths[seconds])
+    weights = np.minimum(together, 1 - together)[firsts, seconds] * np.sqrt(
+        lengths[firsts] * lengths[seconds]
+    )
     order = np.argsort(-weights, kind="stable")[: 10 * trials]
     kinds = {(table[firsts[k]] * table[seconds[k]]).tobytes(): k for k in order[::-1].tolist()}
     best, best_score = 0, -1.0
@@ -142,9 +154,13 @@ def _pair_choice(core: Core, region: Region, pair: tuple[int, int], value: float
     number, none = ledger.add(core, both, np.ones(len(both), dtype=np.int64)), np.zeros(0, dtype=np.int64)
     down = Deduction(Multipliers(core, none, none, ray=True, own=(number, -1)), _zeroed(region, both))
     up = tuple(
-        Deduction(Multipliers(core, np.array([i]), np.array([-1]), 1, True, (number, 1)), _zeroed(region, only))
+        Deduction(
+            Multipliers(core, np.array([i]), np.array([-1]), 1, True, (number, 1)), _zeroed(region, only)
+        )
         for i, only in zip(pair, alone)
     )
     names = core.problem.row_names
     name = " and ".join(names[k] if k < len(names) else f"row {k}" for k in core.rows[list(pair)].tolist())
-    return Choice(Branch(Split(number, 0, on_row=True), f"columns in {name}", float(value)), deductions=((down,), up))
+    return Choice(
+        Branch(Split(number, 0, on_row=True), f"columns in {name}", float(value)), deductions=((down,), up)
+    )

@@ -77,8 +77,17 @@ class Core:
             for k, (b, scale) in enumerate(zip(sides, scales + scales))
         ]
         largest = max((abs(v) for v in {*bounds, *limits} - {inf, -inf}), default=0)
-        costliest = max(magnitude(problem.cost.numerators), abs(problem.constant.p) // problem.constant.q * problem.cost.denominator)
-        if max(largest, unit, magnitude(A.numerators), costliest // problem.cost.denominator) > _TAME:
+        cost, constant = problem.cost, abs(problem.constant.p) // problem.constant.q
+        if (
+            max(
+                largest,
+                unit,
+                magnitude(A.numerators),
+                magnitude(cost.numerators) // cost.denominator,
+                constant,
+            )
+            > _TAME
+        ):
             raise Untamed
         core = cls(
             problem=problem,
@@ -144,14 +153,18 @@ class Core:
         """The equations in which integer variables add up to 1."""
         A, m = self.matrix, self.shape[0]
         odd = np.bincount(A.rows, (self.entries != 1) | ~self.integer[A.columns], m) > 0
-        return np.flatnonzero(~odd & (self.sides.exact[:m] == self.unit) & (self.sides.exact[m:] == self.unit))
+        return np.flatnonzero(
+            ~odd & (self.sides.exact[:m] == self.unit) & (self.sides.exact[m:] == self.unit)
+        )
 
     @cached_property
     def locks(self) -> IntArray:
         """How many rows may break when a variable falls, and how many when it rises, as two lines."""
         A, (m, n), binding = self.matrix, self.shape, ~self.optional[self.matrix.rows]
         present, negative = np.isfinite(self.sides.floats), self.entries < 0
-        return np.array([np.bincount(A.columns, present[A.rows + m * k] & binding, n) for k in (negative, ~negative)])
+        return np.array(
+            [np.bincount(A.columns, present[A.rows + m * k] & binding, n) for k in (negative, ~negative)]
+        )
 
     def activities(self, x: FloatArray) -> FloatArray:
         """Return A x in floats."""
@@ -183,7 +196,8 @@ class Core:
             fixed=fixed,
             integer=self.integer[kept],
             cost=self.cost[kept],
-            offset=self.offset + rational(dot(self.cost.numerators, values), self.cost.denominator * self.unit),
+            offset=self.offset
+            + rational(dot(self.cost.numerators, values), self.cost.denominator * self.unit),
             matrix=A.select_columns(kept),
             sides=Region.of(self.sides.exact - np.concatenate([used, used]), self.unit),
         )

@@ -44,7 +44,11 @@ def _improve(core: Core, region: Region, x: FloatArray) -> None:
         rows = core.activities(x)
         after = rows[A.rows] + steps
         broken = (after < core.sides.lower[A.rows]) | (after > core.sides.upper[A.rows])
-        movable = (np.bincount(A.columns, broken, len(x)) == 0) & (x + way >= region.lower) & (x + way <= region.upper)
+        movable = (
+            (np.bincount(A.columns, broken, len(x)) == 0)
+            & (x + way >= region.lower)
+            & (x + way <= region.upper)
+        )
         profits = np.abs(core.costs) * movable
         if not profits.any():
             return
@@ -77,7 +81,9 @@ def cost_per_row(core: Core, variables: IntArray, fractions: FloatArray) -> tupl
 DIVES: tuple[DiveRule, ...] = (upwards, cost_per_row, fewest_locks, nearest)
 
 
-def dive(bounder: Bounder, propagator: Propagator, region: Region, point: Point, rule: DiveRule, steps: int) -> None:
+def dive(
+    bounder: Bounder, propagator: Propagator, region: Region, point: Point, rule: DiveRule, steps: int
+) -> None:
     """Round one variable, propagate and solve again, until the point is integer. Where a side fails, take the other."""
     lp, x, fractional = bounder.lp, point.x, point.fractional
     for _ in range(steps):

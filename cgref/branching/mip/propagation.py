@@ -82,7 +82,9 @@ class Propagator:
             else:  # A continuous bound is rounded outwards.
                 value = held[k] - way * (-slack // (a[k] * way))
             gain = way * (others[k] - value)
-            worth = grid or (self.root and (gain == inf or gain > _WORTH * min(abs(others[k] - held[k]), 1e99)))
+            worth = grid or (
+                self.root and (gain == inf or gain > _WORTH * min(abs(others[k] - held[k]), 1e99))
+            )
             if gain > 0 and worth and abs(value) < region.unit << 50:
                 ends.append(far[k])
                 values.append(value)

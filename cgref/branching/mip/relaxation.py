@@ -38,7 +38,9 @@ class Relaxation:
         basic = np.isin(names, known[list(basis.basic)]) | ~np.isin(names, known)
         if basic.sum() == new.shape[0]:
             upper = np.isin(names, known[list(basis.at_upper)])
-            self.engine.set_basis(Basis(basic.nonzero()[0].tolist(), upper.nonzero()[0].tolist(), new.shape[1]))
+            self.engine.set_basis(
+                Basis(basic.nonzero()[0].tolist(), upper.nonzero()[0].tolist(), new.shape[1])
+            )
 
     def estimate(self, region: Region, cutoff: float = inf) -> Estimate:
         """Solve quickly within a region."""
@@ -67,7 +69,9 @@ class Relaxation:
     def tableau_row(self, j: int) -> FloatArray:
         """Return the multipliers of the core's rows that give the tableau row of a basic variable."""
         engine = self.engine
-        row = engine.estimate_row(j) if isinstance(engine, GuidedEngine) else engine.row_multipliers(j).floats()
+        row = (
+            engine.estimate_row(j) if isinstance(engine, GuidedEngine) else engine.row_multipliers(j).floats()
+        )
         return row / self.core.divisors.astype(float)
 
     def load(self, region: Region, basis: Basis | None = None) -> None:

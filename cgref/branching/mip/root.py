@@ -81,7 +81,9 @@ class Root:
 
     def _contradiction(self) -> Multipliers | None:
         core = self.core
-        if any((half[0] > half[1]).any() for half in (np.split(b.exact, 2) for b in (self.region, core.sides))):
+        if any(
+            (half[0] > half[1]).any() for half in (np.split(b.exact, 2) for b in (self.region, core.sides))
+        ):
             return Multipliers.of(core, Vector.zeros(core.shape[0]), ray=True)
         return Propagator(core, root=True).run(self.region, self.moves)
 
@@ -152,4 +154,6 @@ def _violated(cut: MirCut, x: Any, unit: int) -> bool:
 
 def _stalled(values: list[float]) -> bool:
     """Return whether the last three rounds added little to what the cuts had gained."""
-    return len(values) > 3 and values[-1] - values[-4] <= 0.02 * (values[-1] - values[0]) + 1e-9 * abs(values[0])
+    return len(values) > 3 and values[-1] - values[-4] <= 0.02 * (values[-1] - values[0]) + 1e-9 * abs(
+        values[0]
+    )

@@ -130,4 +130,8 @@ class SafeBound:
         far, way = (near + n) % (2 * n), objects(np.where(near < n, 1, -1))
         values = region.exact[near] + way * (room // (r * way * unit) * unit)
         tighter = values * way < region.exact[far] * way
-        return Deduction(self.multipliers, Change.of(far[tighter], values[tighter], unit)) if tighter.any() else None
+        return (
+            Deduction(self.multipliers, Change.of(far[tighter], values[tighter], unit))
+            if tighter.any()
+            else None
+        )

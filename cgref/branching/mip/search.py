@@ -155,7 +155,11 @@ class MipSearch:
         if bounder.closed(node):
             return None
         choice = self._choose(region, point)
-        if self.heuristics and self.thorough and self._spent < _HEURISTIC_SHARE * self._lps / (1 + self._tries / 10):
+        if (
+            self.heuristics
+            and self.thorough
+            and self._spent < _HEURISTIC_SHARE * self._lps / (1 + self._tries / 10)
+        ):
             self._improve(region, point)
         if not bounder.closed(node):
             bounder.fix(node, region, point.bound)
@@ -170,7 +174,11 @@ class MipSearch:
             j = next(j for j in point.exact.fractional() if core.integer[j])
             return Choice.on(core, j, floor(point.exact[j]), float(point.x[j]))
         lavish = self._lps - self._spent < 3 * self._nodes + 1000
-        if n > 4 * m and 2 * len(core.partition_rows) > m and (self.root.region.lower[core.integer] >= 0).all():
+        if (
+            n > 4 * m
+            and 2 * len(core.partition_rows) > m
+            and (self.root.region.lower[core.integer] >= 0).all()
+        ):
             choice = choose_pair(lp, region, point.x, point.value, stop, self.root.ledger, 6 if lavish else 2)
             if choice is not None:
                 return choice
@@ -190,7 +198,12 @@ class MipSearch:
     def _search_within(self, near: Region) -> None:
         """Solve a much smaller problem for a while, for the sake of its best point."""
         core, tree, gone = self.root.core, self.tree, near.fixed()
-        if self.nested or gone.all() or 2 * gone[core.integer].sum() < core.integer.sum() or self.bounder.closed(tree.root):
+        if (
+            self.nested
+            or gone.all()
+            or 2 * gone[core.integer].sum() < core.integer.sum()
+            or self.bounder.closed(tree.root)
+        ):
             return
         small, region = core.without(gone, near)
         cutoff = None if tree.cutoff is None else tree.cutoff - small.offset

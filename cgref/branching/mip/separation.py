@@ -182,7 +182,9 @@ def tightenings(core: Core, region: Region) -> Iterator[tuple[int, Recipe]]:
     ways = np.isinf(sides.lower).astype(float) - np.isinf(sides.upper)  # 1 for <=, -1 for >=, else 0
     a = core.entries * ways[A.rows]
     worst = np.where(a == 0, 0.0, region.floats[A.columns + n * (a > 0)])
-    excess = np.bincount(A.rows, a * worst, m) - np.where(ways > 0, sides.upper, np.where(ways, -sides.lower, 0))
+    excess = np.bincount(A.rows, a * worst, m) - np.where(
+        ways > 0, sides.upper, np.where(ways, -sides.lower, 0)
+    )
     largest = np.zeros(m)
     np.maximum.at(largest, A.rows, np.abs(a) * (core.integer & ~region.fixed())[A.columns])
     whole = np.concatenate([core.integer, np.zeros(m, dtype=bool)])

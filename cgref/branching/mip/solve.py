@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from cgref.branching.mip.core import Untamed
+from cgref.branching.mip.search import MipSearch
 from cgref.branching.rules import most_fractional
-from cgref.branching.textbook import Relaxations, require_explicit
-from cgref.branching.tree import Tree, depth_then_bound
+from cgref.branching.textbook import PATIENCE, Relaxations, require_explicit
+from cgref.branching.tree import Tree, best_bound
 from cgref.branching.unbounded import (
     UnboundedRelaxation,
     search_finitely,
@@ -15,7 +18,15 @@ from cgref.branching.unbounded import (
     without_objective,
 )
 from cgref.exact import InputError, Number, Vector, rational
-from cgref.model import Problem, Result, Run
+from cgref.model import Problem, Proof, Result, Run
+from cgref.simplex import EngineChoice, make_engine
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MipResult(Result):
+    """A result with `incumbents`: the ever better feasible points that the search met, the last one being x."""
+
+    incumbents: tuple[Vector, ...] = ()
 
 
 def solve_mip(
@@ -23,25 +34,73 @@ def solve_mip(
     *,
     cutoff: Number | None = None,
     start: Iterable[Number] | None = None,
-    engine: Any = "auto",
+    cuts: bool = True,
+    heuristics: bool = True,
+    engine: EngineChoice = "auto",
     run: Run | None = None,
-) -> Result:
-    """Solve a mixed-integer program exactly, with a certificate."""
+) -> MipResult:
+    """Solve a mixed-integer program exactly and fast, with a certificate.
+
+    Parameters
+    ----------
+    cutoff
+        Look only for points that are better than this value. If there is none, the status is "unknown"
+        (or "infeasible"), and `bound` is proved and no better than the cut-off.
+    start
+        A feasible point to beat.
+    cuts, heuristics
+        Whether the search may use them. It does so only once a problem has proved to be hard.
+    run
+        Limits, and the trace. A run that is stopped returns its best point and the bound proved so far.
+        Without a limit, a tree that may be infinite ends after about 10,000 nodes.
+
+    Examples
+    --------
+    >>> from cgref.model import Row
+    >>> knapsack = Problem.build([8, 11, 6, 4], [Row([5, 7, 4, 3], upper=14)], upper=1, integer=True, maximize=True)
+    >>> solve_mip(knapsack)
+    <MipResult: optimal, objective 21, x = (0, 1, 1, 1)>
+    >>> solve_mip(knapsack, cutoff=21)
+    <MipResult: unknown, bound 21>
+    """
     run = run or Run()
     require_explicit(problem)
     tree = Tree(problem, run, cutoff=None if cutoff is None else problem.sign * rational(cutoff))
     if start is not None:
-        x = Vector.of(start)
-        if (fault := problem.violation(x)) is not None:
-            raise InputError(f"the start is not feasible: {fault}")
-        tree.offer(x, problem.sign * problem.value(x))
-    relaxations = Relaxations(tree, engine)
+        _offer_start(tree, Vector.of(start))
     try:
         with run.interruptible():
-            search_finitely(
-                tree, lambda node: relaxations.bound(node, most_fractional), depth_then_bound, 5000
-            )
+            result, points = _solve(tree, engine, cuts, heuristics)
     except UnboundedRelaxation as relaxation:
-        found = solve_mip(without_objective(problem), start=tree.incumbent, engine=engine, run=run)
-        return unbounded_or_infeasible(problem, relaxation.ray, found)
-    return tree.result()
+        options: dict[str, Any] = {"cuts": cuts, "heuristics": heuristics, "engine": engine, "run": run}
+        found = solve_mip(without_objective(problem), start=tree.incumbent, **options)
+        result, points = unbounded_or_infeasible(problem, relaxation.ray, found), []
+    parts = {part.name: getattr(result, part.name) for part in fields(Result)}
+    return MipResult(**parts, incumbents=tuple(points or ([] if result.x is None else [result.x])))
+
+
+def _offer_start(tree: Tree, x: Vector) -> None:
+    problem = tree.problem
+    if len(x) != problem.shape[1]:
+        raise InputError(f"the start has {len(x)} values, but there are {problem.shape[1]} variables")
+    if (fault := problem.violation(x)) is not None:
+        raise InputError(f"the start is not feasible: {fault}")
+    tree.offer(x, problem.sign * problem.value(x))
+
+
+def _solve(tree: Tree, engine: EngineChoice, cuts: bool, heuristics: bool) -> tuple[Result, list[Vector]]:
+    if isinstance(engine, str) and engine not in ("auto", "tableau", "guided"):
+        make_engine(tree.problem, engine)
+    try:
+        search = MipSearch(tree, engine, cuts=cuts, heuristics=heuristics)
+    except Untamed:
+        relaxations = Relaxations(tree, engine)
+        search_finitely(tree, lambda node: relaxations.bound(node, most_fractional), best_bound, PATIENCE)
+        return tree.result(), []
+    search.solve()
+    result = tree.result()
+    proof = Proof()
+    if result.bound is not None or result.status == "infeasible":
+        goal = None if result.bound is None else tree.problem.sign * result.bound
+        proof = search.root.ledger.proof(tree, search.root.core, goal)
+    return replace(result, proof=proof, seconds=tree.run.seconds), search.bounder.incumbents
