@@ -15,7 +15,7 @@ def highs_model(problem: Problem, cost: Any = None) -> Any:
     """Return a solver that holds the problem. Floats given as `cost` are minimised in place of its objective."""
     import highspy
 
-    lp, solver = highspy.HighsLp(), highspy.Highs()
+    lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = problem.shape
     lp.col_cost_ = problem.cost.floats() * problem.sign if cost is None else cost
     lp.col_lower_, lp.col_upper_ = _floats(problem.lower, -np.inf), _floats(problem.upper, np.inf)
@@ -24,6 +24,14 @@ def highs_model(problem: Problem, cost: Any = None) -> Any:
     matrix.start_, matrix.index_, matrix.value_ = ours.starts, ours.rows, ours.floats()
     kinds = highspy.HighsVarType(0), highspy.HighsVarType(1)
     lp.integrality_ = [kinds[mark] for mark in problem.integer]
+    return highs_solver(lp)
+
+
+def highs_solver(lp: Any) -> Any:
+    """Return a solver that holds a `HighsLp`."""
+    import highspy
+
+    solver = highspy.Highs()
     for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
         solver.setOptionValue(option, value)
     solver.passModel(lp)
@@ -32,12 +40,16 @@ def highs_model(problem: Problem, cost: Any = None) -> Any:
 
 def highs_answer(problem: Problem) -> Answer:
     """Solve the problem. The harness ends a job that passes its limit."""
-    solver = highs_model(problem)
+    return highs_run(highs_model(problem), problem.sign, float(problem.constant))
+
+
+def highs_run(solver: Any, sign: int = 1, constant: float = 0) -> Answer:
+    """Run a solver, and return sign * its minimum + constant."""
     solver.run()
     status, info = solver.modelStatusToString(solver.getModelStatus()).lower(), solver.getInfo()
     if status != "optimal":
         return Answer(status if status in ("infeasible", "unbounded") else "error")
-    value = problem.sign * info.objective_function_value + float(problem.constant)
+    value = sign * info.objective_function_value + constant
     return Answer(status, value, notes={"nodes": info.mip_node_count})
 
 

@@ -52,6 +52,17 @@ class Tokens:
         self.line = self._ahead
         return self._words.pop()
 
+    def on_line(self, what: str) -> Tokens:
+        """Refuse a line that ends before the next word, and return these tokens to take it from."""
+        if not self.more_on_line:
+            raise self.error(f"the line ends where {what} should be")
+        return self
+
+    def end_of_line(self) -> None:
+        """Refuse any further word on the line of the last one."""
+        if self.more_on_line:
+            raise self.error(f"expected the end of the line, found {quoted(self.word(''))}")
+
     def rest_of_line(self) -> list[str]:
         """Take the words that follow on the line of the last one."""
         return [self.word("") for _ in range(len(self._words) if self.more_on_line else 0)]

@@ -1,6 +1,7 @@
 """Seeded random masters, and their optimum by plain enumeration."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -8,6 +9,7 @@ from itertools import product
 from cgref import check
 from cgref.colgen import (
     Candidate,
+    PricingProblem,
     function_columns,
     knapsack_columns,
     listed_columns,
@@ -15,7 +17,9 @@ from cgref.colgen import (
     polyhedral_columns,
     with_cardinality,
 )
-from cgref.model import Row
+from cgref.colgen.pricing import ask
+from cgref.exact import rational
+from cgref.model import ColumnClass, Row
 from tests.oracles import fraction
 
 KINDS = ("list", "polyhedron", "knapsack", "function")
@@ -30,6 +34,31 @@ def assert_proved(result, optimum):
     verdict = check(result)
     is_assumed = any(columns.family == "function" for columns in result.problem.column_sets)
     assert verdict.status == "verified" or (is_assumed and verdict.status == "conditional"), verdict.reason
+
+
+def assert_pricer_is_exact(problem, points, rng):
+    """Under random duals, bounds, charges and forbidden classes, the first set's pricer finds the best point."""
+    columns = problem.as_minimization().column_sets[0]
+    binary = [k for k, mark in enumerate(columns.points.integer) if mark]
+
+    def some_class():
+        sides = [
+            (k, rng.randint(0, 1))
+            for k in rng.sample(binary[: rng.choice([4, 99])], rng.choice([1, 2, 2, 3]))
+        ]
+        return ColumnClass(0, tuple(s for s in sides if s[1]), tuple(s for s in sides if not s[1]))
+
+    for _ in range(3):
+        duals = [Fraction(rng.randint(-12, 12), 2) for _ in problem.row_names]
+        pricing = replace(
+            PricingProblem.of(columns, duals),
+            charges=tuple((some_class(), rational(rng.randint(-9, 9), 3)) for _ in range(rng.randint(0, 2))),
+            forbidden=tuple(some_class() for _ in range(rng.randint(0, 2))),
+            cutoff=rational(rng.choice([-5, 0, 500])),
+        )
+        least = min([pricing.cutoff, *(pricing.reduced_cost(z) for z in points if pricing.allows(z))])
+        assert ask(columns.pricer, pricing).least == least
+        assert ask(columns.heuristic, pricing).least >= least
 
 
 def enumerating(members):

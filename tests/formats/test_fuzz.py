@@ -12,6 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cgref import InputError, Problem, Row
+from cgref.applications.clustering import Clustering
+from cgref.applications.lot_sizing import LotSizing
 from cgref.formats import parse, read, read_dec, read_mop, read_orders, unparse
 from tests.formats.fuzzing import damaged, damaged_files, read_or_refused
 
@@ -28,6 +30,8 @@ CSV = [
 ]
 # The suffix, the reader and the samples.
 READERS = {
+    "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),
+    "lot-sizing": (".txt", LotSizing.read, [b"periods 2\ncapacity 5\nitem a\ndemand 0 8\nholding 1 2\n"]),
     "mps": (".mps", read, MPS),
     "lp": (".lp", read, LP),
     "mop": (".mop", read_mop, MPS),

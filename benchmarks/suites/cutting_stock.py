@@ -1,0 +1,81 @@
+"""Cutting stock and bin packing, beside HiGHS on the arc-flow model."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.suite import Answer, Instance, Job, Solver, Suite, published
+from benchmarks.suites._highs import highs_run, highs_solver
+from cgref.applications.cutting_stock import CuttingStock, CuttingStockResult, solve_cutting_stock
+
+
+def _instances(data: Path) -> list[Instance]:
+    folder = data / "cutting-stock"
+    return [
+        Instance(
+            row["file"].removesuffix(".txt"),
+            folder / row["file"],
+            row["rolls"],
+            quick="u120_00" in row["file"],
+        )
+        for row in published(folder)
+    ]
+
+
+def _cgref(instance: Instance, job: Job) -> CuttingStockResult:
+    return solve_cutting_stock(CuttingStock.read(instance.source), run=job.run)
+
+
+def _arcs(orders: CuttingStock) -> np.ndarray:
+    """Return (tail, head, row) for each piece that can start at a position, when longer pieces come first."""
+    width = int(orders.stock)
+    reached, arcs = np.arange(width + 1) == 0, []
+    for row, (length, quantity) in enumerate((int(length), d) for length, d in orders.demands.items()):
+        starts, front = np.zeros(width + 1, dtype=bool), reached.copy()
+        for _ in range(min(quantity, width // length)):
+            front[width + 1 - length :] = False
+            starts |= front
+            front = np.roll(front, length)
+            reached |= front
+        tails = np.flatnonzero(starts)
+        arcs.append(np.column_stack([tails, tails + length, np.full(len(tails), row)]))
+    return np.concatenate(arcs)
+
+
+def _highs(instance: Instance, job: Job) -> Answer:
+    """A roll is a path from position 0. No position is left by more rolls than reach it."""
+    import highspy
+    from scipy.sparse import csc_array
+
+    orders = CuttingStock.read(instance.source)
+    arcs, demands = _arcs(orders), list(orders.demands.values())
+    (tails, heads, rows), m, n = arcs.T, len(demands), len(arcs)
+    positions, inner, every = np.unique(heads), np.flatnonzero(tails), np.arange(n)
+    places = [rows, m + np.searchsorted(positions, heads), m + np.searchsorted(positions, tails[inner])]
+    values = np.concatenate([np.ones(2 * n), -np.ones(len(inner))])
+    matrix = csc_array((values, (np.concatenate(places), np.concatenate([every, every, inner]))))
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (
+        (tails == 0) * 1.0,
+        np.zeros(n),
+        np.array(demands, float)[rows],
+    )
+    lp.row_lower_, lp.row_upper_ = demands + [0] * len(positions), np.full(lp.num_row_, np.inf)
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.integrality_ = [highspy.HighsVarType.kInteger] * n
+    return highs_run(highs_solver(lp))
+
+
+SUITE = Suite(
+    title="Cutting stock",
+    about="""\
+Files from BPPLIB (Delorme, Iori and Martello), and two from Belov and Scheithauer's collection whose optimum is above
+the rounded-up LP. HiGHS has one thread and a zero gap. It solves the arc-flow model in which longer pieces come first
+on a roll and no length is repeated more often than it is ordered, without further compression of the graph.""",
+    instances=_instances,
+    solvers=[Solver("cgref", _cgref), Solver("HiGHS", _highs, needs="highspy")],
+    limit=60,
+)

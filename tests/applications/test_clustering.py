@@ -1,0 +1,162 @@
+"""Clustering against every partition of a small graph, and against its compact model."""
+
+import json
+import random
+from fractions import Fraction
+from itertools import combinations
+
+import pytest
+
+import cgref
+from cgref import InputError
+from cgref.applications.clustering import Clustering, solve_clustering
+from cgref.checker.audit import Audit
+from cgref.checker.families.cluster import Members
+from cgref.checker.problem import read_problem
+from cgref.cli import main
+from cgref.colgen import Options, rules
+from tests.colgen.masters import assert_pricer_is_exact, assert_proved
+from tests.oracles import fraction, seeds
+
+BARE = Options(diving=False, stop_when_known=False, round_bounds=False)
+RULES = ["conventional", "cardinality", "single_coordinate", "ryan_foster", "row_subset", "maximal_column"]
+GRAPH = "# a path\ncapacity 2\nnode a 1\nnode b 1\nnode c 1\nnode d 0.5\na b 3\nb c 4\nedge c d 2.5\n"
+
+
+def small(seed, nodes=7):
+    """A graph with negative and fractional costs, weightless nodes, and sometimes too few clusters."""
+    rng = random.Random(seed)
+    weights = {f"v{i}": rng.choice([0, 2, 2, 2, 3, Fraction(5, 2)]) for i in range(nodes)}
+    pairs = [pair for pair in combinations(weights, 2) if rng.random() < 0.6]
+    edges = [(*pair, rng.choice([-3, 4, 4, 5, Fraction(9, 2)])) for pair in pairs]
+    fewest = rng.choice([1, 1, 4])
+    return Clustering(
+        weights, edges, rng.choice([4, 5, 7]), fewest=fewest, most=fewest + rng.choice([1, 2, 3])
+    )
+
+
+def partitions(nodes):
+    if not nodes:
+        yield []
+    for rest in partitions(nodes[1:]) if nodes else ():
+        yield [[nodes[0]], *rest]
+        yield from ([*rest[:k], [nodes[0], *part], *rest[k + 1 :]] for k, part in enumerate(rest))
+
+
+def optimum(instance):
+    weights, costs = (
+        list(map(fraction, instance.weights)),
+        dict(zip(instance.edges, map(fraction, instance.costs))),
+    )
+    values = (
+        sum(costs.get(pair, 0) for part in parts for pair in combinations(part, 2))
+        for parts in partitions(list(range(len(weights))))
+        if instance.fewest <= len(parts) <= instance.most
+        and all(sum(weights[i] for i in part) <= fraction(instance.capacity) for part in parts)
+    )
+    return max(values, default=None)
+
+
+def clusters(instance):
+    graph, n = instance.graph, len(instance.nodes)
+    sets = (nodes for size in range(1, n + 1) for nodes in combinations(range(n), size))
+    return [graph.point(nodes) for nodes in sets if sum(graph.sizes[i] for i in nodes) <= graph.capacity]
+
+
+@pytest.fixture(scope="module")
+def branching():
+    candidates = (small(seed) for seed in range(10**6))
+    hard = (each for each in candidates if solve_clustering(each, options=BARE).statistics["nodes"] > 1)
+    return [(instance := next(hard), optimum(instance)) for _ in seeds(3)]
+
+
+def test_the_clusters_are_a_best_partition():
+    statuses = set()
+    for instance in map(small, seeds(20)):
+        result = solve_clustering(instance)
+        assert_proved(result, optimum(instance))
+        statuses.add(result.status)
+        if result.status == "optimal":
+            assert sorted(node for cluster in result.clusters for node in cluster.nodes) == sorted(
+                instance.nodes
+            )
+            assert sum(cluster.value for cluster in result.clusters) == result.objective
+    assert statuses == {"optimal", "infeasible"}
+
+
+@pytest.mark.parametrize("rule", [None, *RULES, "coordinate_total"])
+def test_every_rule_reaches_the_optimum(branching, rule):
+    for instance, value in branching:
+        assert_proved(solve_clustering(instance, branch=rule and getattr(rules, rule), options=BARE), value)
+
+
+def test_the_compact_model_has_the_same_optimum():
+    for instance in (small(seed, 5) for seed in seeds(6)):
+        assert fraction(cgref.solve(instance.compact_model()).objective) == optimum(instance)
+
+
+def test_the_pricers_honour_any_restriction():
+    for seed in seeds(40):
+        instance = small(seed, 6)
+        assert_pricer_is_exact(instance.problem, clusters(instance), random.Random(seed))
+
+
+def test_the_checker_finds_a_cluster_exactly_when_there_is_one():
+    for seed in seeds(150):
+        instance, rng = small(seed, 6), random.Random(seed)
+        columns = instance.problem.column_sets[0]
+        family = Members(read_problem(columns.points.to_json(), Audit()), dict(columns.data), Audit())
+        weights = [rng.randint(-9, 9) for _ in columns.points.lower]
+        lower, upper = zip(*(rng.choice([(0, 1)] * 12 + [(0, 0), (0, 0), (1, 1)]) for _ in weights))
+        inside = [z for z in clusters(instance) if all(a <= v <= b for a, v, b in zip(lower, z, upper))]
+        least = int(min((z.dot(weights) for z in inside), default=1000))
+        assert family.below(weights, least, list(lower), list(upper)) is None
+        found = family.below(weights, least + 1, list(lower), list(upper))
+        assert found in ([list(z) for z in inside if z.dot(weights) == least] or [None])
+
+
+def test_the_generator_is_seeded_and_its_graphs_are_solved():
+    instance = Clustering.random(25, seed=3)
+    assert instance == Clustering.random(25, seed=3) != Clustering.random(25, seed=4)
+    result = solve_clustering(instance)
+    assert (result.status, cgref.check(result).status) == ("optimal", "verified")
+
+
+def test_a_file_is_solved_and_checked_from_the_command_line(tmp_path, capsys):
+    (path := tmp_path / "graph.txt").write_text(GRAPH)
+    file, proof = [str(path), "--as", "clustering"], str(tmp_path / "proof.json")
+    assert main(["solve", *file, "--json", "--certificate", proof]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["objective"], answer["cut"]) == ("11/2", "4")
+    assert [cluster["nodes"] for cluster in answer["clusters"]] == [["a", "b"], ["c", "d"]]
+    assert main(["check", proof, "--problem", *file]) == 0
+    assert main(["check", proof, "--problem", *file, "--capacity", "3"]) == 1
+    assert main(["solve", *file, "--capacity", "3"]) == 0
+    assert "a, b, c" in capsys.readouterr().out
+
+
+def test_a_plain_edge_list_has_unit_weights_and_costs(tmp_path):
+    (path := tmp_path / "graph.txt").write_text("1 2\n2 3\n3 2\n")
+    expected = Clustering({1: 1, 2: 1, 3: 1}, [(1, 2), (2, 3, 2)], 2, name="graph")
+    assert Clustering.read(path, capacity=2) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty|no node"),
+        ("a b 1\n", "the capacity is missing"),
+        (GRAPH + "a e 1\n", "line 10: the node 'e' has no line"),
+        (GRAPH + "node e 3\n", "line 10: the node 'e' weighs more than the capacity, 2"),
+        (GRAPH + "node a 1\n", "line 10: the node 'a' is given twice"),
+        (GRAPH + "a a\n", "line 10: the edge joins the node 'a' to itself"),
+        (GRAPH + "a\nb 1\n", "line 10: the line ends where the edge's second node should be"),
+        (GRAPH + "a b 1 2\n", "line 10: expected the end of the line"),
+        (GRAPH + "a b nan\n", "line 10: expected the edge's cost"),
+        (GRAPH + "clusters 3 2\n", "line 10: the most clusters must be at least 3"),
+    ],
+)
+def test_a_bad_file_gets_its_cause_and_line(tmp_path, text, message):
+    (path := tmp_path / "graph.txt").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Clustering.read(path)
