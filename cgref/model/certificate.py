@@ -137,7 +137,13 @@ def proof_json(proof: Proof) -> Json:
         ]
     if proof.ray is not None:
         return document | {"ray": vector_json(proof.ray)}
-    return document | {"rows": list(map(_row_json, proof.rows)), "tree": list(map(_move_json, proof.tree))}
+    tree = {"rows": list(map(_row_json, proof.rows)), "tree": list(map(_move_json, proof.tree))}
+    if (outside := proof.condition) is None:
+        return document | tree
+    document |= {"kind": "enumeration", "multipliers": vector_json(outside.multipliers)}
+    if any(nested is not None for nested in outside.pricing):
+        document["pricing"] = [None if nested is None else proof_json(nested) for nested in outside.pricing]
+    return document | {"least": list(map(optional_text, outside.least)), "master": {"kind": "tree"} | tree}
 
 
 def _row_json(row: Sum | Rounding) -> Json:

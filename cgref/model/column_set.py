@@ -41,6 +41,8 @@ class ColumnSet:
         A quicker function that is tried first, and may miss the best member.
     maximal
         A function from a member to one that covers more at no more cost (Vanderbeck 1994, Section 4.1).
+    enumerator
+        A function that finds many best members at once, for `cgref.colgen.enumeration`.
     """
 
     points: Problem
@@ -53,6 +55,7 @@ class ColumnSet:
     pricer: Callable[..., Any] | None = field(default=None, compare=False)
     heuristic: Callable[..., Any] | None = field(default=None, compare=False)
     maximal: Callable[[Vector], Vector] | None = field(default=None, compare=False)
+    enumerator: Callable[..., Any] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         expected = len(self.offset), self.points.shape[1]
@@ -99,7 +102,11 @@ class ColumnClass:
     upper: tuple[tuple[int, int], ...] = ()
 
     def __contains__(self, point: Vector) -> bool:
-        z, q = point.numerators, point.denominator
-        return all(int(z[k]) >= v * q for k, v in self.lower) and all(
-            int(z[k]) <= v * q for k, v in self.upper
-        )
+        z, q = point.numerators.item, point.denominator
+        for k, v in self.lower:  # Plain loops, since pricing asks this for every class of every column.
+            if z(k) < v * q:
+                return False
+        for k, v in self.upper:  # noqa: SIM110
+            if z(k) > v * q:
+                return False
+        return True

@@ -102,13 +102,29 @@ Move: TypeAlias = Split | Leaf | Tighten | Cut | Lemma | Search
 
 
 @dataclass(frozen=True)
+class Outside:
+    """Under the multipliers, no member outside a proof's columns has a reduced cost below its set's `least`.
+
+    None says that no member is outside. `pricing` is as in a `Leaf`.
+    """
+
+    multipliers: Vector
+    least: tuple[Number | None, ...]
+    pricing: tuple[Proof | None, ...] = ()
+
+
+@dataclass(frozen=True)
 class Proof:
-    """A tree that shows a bound on the objective, or that no point is feasible; or an unbounded ray."""
+    """A tree that shows a bound on the objective, or that no point is feasible; or an unbounded ray.
+
+    With a `condition`, which rules out all other members, the tree is about the proof's columns alone.
+    """
 
     tree: tuple[Move, ...] = ()
     rows: tuple[Sum | Rounding, ...] = ()
     columns: tuple[Member, ...] = ()
     ray: Vector | None = None
+    condition: Outside | None = None
 
 
 def renumbered(proof: Proof, first: int, shift: int) -> Proof:

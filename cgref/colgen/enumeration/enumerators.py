@@ -1,0 +1,185 @@
+"""Enumerating the members of a column set by reduced cost: Rönnberg and Larsson (2018), Section 4.
+
+An *enumerator* is a function of one `PricingProblem` without classes. Of the members within `lower` and
+`upper` whose reduced cost is below `cutoff`, it returns the `wanted` best, or all if there are fewer, as
+rows of integers in any order. A set's own is `ColumnSet.enumerator`.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from cgref.colgen.column_sets import Listing
+from cgref.colgen.integer_pricing import integer_pricer
+from cgref.colgen.knapsack import Table, _Model
+from cgref.colgen.pricing import PricerError, PricingProblem, ask
+from cgref.exact import InputError, Matrix, Vector, ceil
+from cgref.exact.integers import IntArray, integer_array, magnitude, widened
+
+_TABLE_CELLS = 30_000_000
+_MOST_COPIES = 1_000
+
+
+def best_members(problem: PricingProblem) -> tuple[IntArray, Vector]:
+    """Return what the set's enumerator finds, verified and best first, with the reduced costs."""
+    columns, size = problem.columns, len(problem.lower)
+    enumerator = columns.enumerator or (
+        _of_list
+        if isinstance(columns.pricer, Listing)
+        else _of_knapsack
+        if columns.family == "knapsack"
+        else by_partition
+    )
+    problem.run.check()
+    found = enumerator(problem)
+    points = found if isinstance(found, np.ndarray) and found.dtype.kind in "iO" else _table(found, size)
+    if columns.enumerator and (fault := _fault(problem, points)):
+        raise PricerError(f"the enumerator of {columns.name!r} returned a bad column: {fault}")
+    costs = (
+        weighted(points, problem.weights) + Vector(np.ones(len(points), dtype=np.int64)) * problem.constant
+    )
+    order = smallest(costs, problem.wanted, problem.cutoff)
+    return points[order], costs[order]
+
+
+def smallest(values: Vector, wanted: int, cutoff: Any, allowed: Any = True) -> IntArray:
+    """Return the positions of the least allowed values below a cut-off, by value and then by position."""
+    keys = values.numerators
+    if cutoff is not None:
+        limit = ceil(cutoff * values.denominator)
+        allowed = allowed & (widened(keys, abs(limit)) < limit)
+    at = np.flatnonzero(np.broadcast_to(allowed, keys.shape))
+    if 0 < wanted < len(at):
+        at = at[keys[at] <= np.partition(keys[at], wanted - 1)[wanted - 1]]
+    return at[np.argsort(keys[at], kind="stable")[:wanted]]
+
+
+def weighted(points: IntArray, weights: Vector) -> Vector:
+    """Return weights . z for each row z."""
+    used = weights.support()
+    part, factors = points[:, used], weights.numerators[used]
+    part = widened(part, magnitude(part) * magnitude(factors) * len(used))
+    return Vector(part @ factors if used else np.zeros(len(points), dtype=np.int64), weights.denominator)
+
+
+def as_columns(points: IntArray, entries: Matrix, offset: Vector) -> Matrix:
+    """Return the matrix with the column entries z + offset for each row z."""
+    ones = Vector(np.ones(len(points), dtype=np.int64))
+    lines = [weighted(points, entries.row(i)) + ones * shift for i, shift in enumerate(offset)]
+    at = [np.flatnonzero(line.numerators) for line in lines]
+    nothing = np.zeros(0, dtype=np.int64)
+    return Matrix.from_integers(
+        np.repeat(np.arange(len(lines)), list(map(len, at))),
+        np.concatenate([nothing, *at]),
+        np.concatenate([nothing, *(line.numerators[k] for line, k in zip(lines, at))]),
+        integer_array([line.denominator for line in lines]),
+        len(points),
+    )
+
+
+def _table(found: Any, size: int) -> IntArray:
+    points = [Vector.of(point).reduced() for point in (() if found is None else found)]
+    if any(len(point) != size or point.denominator != 1 for point in points):
+        raise PricerError(f"an enumerator must return rows of {size} integers")
+    return integer_array([point.numerators.tolist() for point in points]).reshape(len(points), size)
+
+
+def _fault(problem: PricingProblem, points: IntArray) -> str | None:
+    """Test the points that are extreme in some coordinate or row. If any breaks a bound, one of those does."""
+    program = problem.columns.points
+    if points.ndim != 2 or points.shape[1] != program.shape[1]:
+        return f"expected rows of {program.shape[1]} integers"
+    if not len(points):
+        return None
+    lines = [
+        *points.T,
+        *(weighted(points, program.matrix.row(i)).numerators for i in range(program.shape[0])),
+    ]
+    for j in sorted({int(pick(line)) for line in lines for pick in (np.argmin, np.argmax)}):
+        point = Vector(points[j])
+        if fault := program.violation(point) or problem.objection(point):
+            return f"in {point}, {fault}"
+    return None
+
+
+def _of_list(problem: PricingProblem) -> IntArray:
+    listing: Any = problem.columns.pricer
+    points, program = listing.points, problem.columns.points
+    allowed = np.ones(points.shape[1], dtype=bool)
+    for k, (low, high) in enumerate(zip(problem.lower, problem.upper)):
+        if (low, high) != (program.lower[k], program.upper[k]):
+            line = points.row(k).numerators
+            allowed &= (line >= low) & (line <= high)
+    values = points.transposed_times(problem.weights)
+    best = smallest(values, problem.wanted, problem.cutoff - problem.constant, allowed)
+    return points.select_columns(best).dense_numerators().T
+
+
+def _of_knapsack(problem: PricingProblem) -> Any:
+    """Set the items in turn. The table gives each partial filling's best completion, so few need be kept."""
+    if (model := _Model.of(problem)) is None:
+        return []
+    knapsack = model.knapsack
+    order = [k for k, most in enumerate(knapsack.most) if most > 0]
+    if (len(order) + 1) * (knapsack.capacity + 1) > _TABLE_CELLS or max(knapsack.most) > _MOST_COPIES:
+        return by_partition(problem)
+    best = Table(knapsack, order, problem.run).best
+    room, profit = np.array([knapsack.capacity]), np.zeros(1, dtype=best.dtype)
+    history = []
+    for i, k in enumerate(order, 1):
+        problem.run.check()
+        size, kept = knapsack.sizes[k], np.zeros((2, 0), dtype=np.int64)
+        for copies in range(knapsack.most[k] + 1):
+            fits = np.flatnonzero(room >= copies * size)
+            parent, taken = kept = np.hstack([kept, [fits, np.full(len(fits), copies)]])
+            gain = profit[parent] + taken.astype(best.dtype) * knapsack.profits[k]
+            hope = gain + best[i, room[parent] - taken * size]
+            alive = smallest(-Vector(hope), problem.wanted, -model.above)
+            kept, gain = kept[:, alive], gain[alive]
+        room, profit = room[kept[0]] - kept[1] * size, gain
+        history.append(kept)
+    counts, state = np.zeros((len(room), len(knapsack.sizes)), dtype=np.int64), np.arange(len(room))
+    for k, (parent, taken) in zip(order[::-1], history[::-1]):
+        counts[:, k], state = taken[state], parent[state]
+    return counts + widened(integer_array(model.lower), sum(map(abs, model.lower)) + _MOST_COPIES)
+
+
+def by_partition(problem: PricingProblem) -> list[Vector]:
+    """Enumerate with any pricer that honours bounds, by Lawler's method.
+
+    It takes the best member of a box, and divides the rest of the box by the first coordinate that differs.
+    """
+    pricer, ties = problem.columns.pricer or integer_pricer(), count()
+    found: list[Vector] = []
+    # A box waits under its parent's value until it is priced, and then under its own best member's.
+    boxes: list[Any] = [(0, 0, problem, None)]
+    while boxes and len(found) < problem.wanted:
+        value, _, box, point = heapq.heappop(boxes)
+        if point is not None:
+            found.append(point)
+            for part in _around(box, point):
+                heapq.heappush(boxes, (value, next(ties), part, None))
+            continue
+        priced = ask(pricer, replace(box, wanted=1))
+        if priced.least is None:
+            raise InputError(
+                f"under these multipliers the reduced costs of {box.columns.name!r} have no bound"
+            )
+        if priced.points and priced.reduced_costs[0] < problem.cutoff:
+            heapq.heappush(boxes, (priced.reduced_costs[0], -next(ties), box, priced.points[0]))
+    return found
+
+
+def _around(box: PricingProblem, point: Vector) -> Iterator[PricingProblem]:
+    z, lower, upper = tuple(point.numerators.tolist()), box.lower, box.upper
+    for k, v in enumerate(z):
+        if lower[k] is None or lower[k] < v:
+            yield replace(box, lower=z[:k] + lower[k:], upper=(*z[:k], v - 1, *upper[k + 1 :]))
+        if upper[k] is None or upper[k] > v:
+            yield replace(box, lower=(*z[:k], v + 1, *lower[k + 1 :]), upper=z[:k] + upper[k:])
