@@ -13,7 +13,7 @@ import numpy as np
 
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
-from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, jitter
+from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, jitter, nearest
 
 _PERTURBATION = 5e-7
 _PATIENCE = 12  # pivots without progress before the costs are perturbed
@@ -49,7 +49,10 @@ def dual_simplex(lp: FloatLP, run: Run, cutoff: float = inf) -> Outcome:
         alpha = matrix.price_row(row if above else -row)
         if len(lp.free):
             side[lp.free] = np.where(alpha[lp.free] < 0, -1.0, 1.0)
-        q, flips = _ratio_test(alpha * side, d, side, ranges, excess.item(r))
+        rates, flips = alpha * side, None
+        q = nearest(rates, d * side)
+        if q < 0 or rates.item(q) * ranges.item(q) < excess.item(r):
+            q, flips = _ratio_test(rates, d, side, ranges, excess.item(r))
         if q < 0:
             if excess[r] < 100 * TOLERANCE and lp.tolerance < 100 * TOLERANCE:
                 lp.tolerance *= 10

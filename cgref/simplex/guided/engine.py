@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from math import inf
 from typing import TypeAlias
 
 import numpy as np
 
-from cgref.exact import InputError, Matrix, Number, Rational, Vector, rational, to_float
+from cgref.exact import InputError, Number, Rational, Vector, rational, to_float
 from cgref.exact.integers import FloatArray, IntArray
-from cgref.exact.numbers import optional_rational, pair_to_float
+from cgref.exact.numbers import pair_to_float
 from cgref.model import Column, Problem, Row, Run
 from cgref.simplex.answers import solved_step
 from cgref.simplex.engine import Basis, Engine, Estimate, LPSolution
 from cgref.simplex.guided.elimination import Singular
 from cgref.simplex.guided.exact_basis import ExactBasis
-from cgref.simplex.guided.exact_lp import Box, Objective, bound_pair
+from cgref.simplex.guided.exact_lp import bound_pair
+from cgref.simplex.guided.exact_problem import ExactProblem
 from cgref.simplex.guided.float_lp import Outcome, largest
 from cgref.simplex.guided.guide import Guide
 from cgref.simplex.guided.memory import BasisMemory
@@ -47,17 +47,13 @@ class GuidedEngine(Engine):
 
     def __init__(self, problem: Problem, run: Run | None = None) -> None:
         self.run = run or Run()
-        self._load(problem)
+        self._held = ExactProblem(problem)
+        self._load()
 
-    def _load(self, problem: Problem) -> None:
-        self._problem, self._new_columns, self._stale = problem, list[Column](), False
-        self._m, self._n = problem.shape
-        self._sign = sign = problem.sign
-        self._constant = sign * problem.constant
-        self._objective = Objective(problem.matrix, problem.cost * sign, self._constant)
-        self._box = Box.of(problem.lower + problem.row_lower, problem.upper + problem.row_upper)
+    def _load(self) -> None:
+        """Make the float LP anew, with the activities as its basis."""
         with np.errstate(all="ignore"):
-            self._guide = Guide(self._objective, self._box)
+            self._guide = Guide(self._held.objective, self._held.box)
         self._lp = self._guide.lp
         self._memory = BasisMemory()
         self._solution: LPSolution | None = None
@@ -66,20 +62,7 @@ class GuidedEngine(Engine):
     @property
     def problem(self) -> Problem:
         """The problem with all changes so far. It is built when it is asked for."""
-        if self._new_columns:
-            self._problem, self._new_columns = self._problem.with_columns(self._new_columns), []
-        if self._stale:
-            lower, upper, n = self._box.rationals(0), self._box.rationals(1), self._n
-            self._problem = replace(
-                self._problem,
-                cost=self._objective.cost * self._sign,
-                lower=lower[:n],
-                upper=upper[:n],
-                row_lower=lower[n:],
-                row_upper=upper[n:],
-            )
-            self._stale = False
-        return self._problem
+        return self._held.problem()
 
     # Solving
 
@@ -94,8 +77,8 @@ class GuidedEngine(Engine):
         return self._solution
 
     def _solve(self) -> LPSolution:
-        if self._box.crosses():
-            return LPSolution("infeasible", multipliers=Vector.zeros(self._m))
+        if self._held.box.crosses():
+            return LPSolution("infeasible", multipliers=Vector.zeros(self._held.m))
         self._exact_basis = None
         outcome = self._guide.optimize(self.run)
         for attempt in range(_REFINEMENTS + 1):
@@ -111,43 +94,45 @@ class GuidedEngine(Engine):
             except Singular:
                 break
         first = self._lp.culprit if outcome == "unbounded" else -1
-        solution, vertex = exact_simplex(vertex.regular(), self._sign, first)
+        solution, vertex = exact_simplex(vertex.regular(), self._held.sign, first)
         lp, self._exact_basis = self._lp, vertex.basis
         lp.basic, lp.at_upper, lp.inverse = vertex.basis.basic.copy(), vertex.at_upper.copy(), None
         return solution
 
     def _vertex(self) -> Vertex:
         self._lp.factor(self.run)
-        basis = ExactBasis(self._objective.matrix, self._lp.basic, self.run, self._guide.kernel_inverse)
-        return Vertex(self._objective, self._box, basis, self._lp.at_upper)
+        basis = ExactBasis(self._held.objective.matrix, self._lp.basic, self.run, self._guide.kernel_inverse)
+        return Vertex(self._held.objective, self._held.box, basis, self._lp.at_upper)
 
     def _confirmed(self, vertex: Vertex, outcome: Outcome) -> LPSolution | None:
         if outcome == "infeasible" and self._lp.culprit in vertex.basis.basic:
-            return vertex.refutation(self._lp.culprit) or vertex.optimum(self._sign)
-        return vertex.optimum(self._sign)
+            return vertex.refutation(self._lp.culprit) or vertex.optimum(self._held.sign)
+        return vertex.optimum(self._held.sign)
 
     def estimate(self, cutoff: float | None = None, pivots: int | None = None) -> Estimate:
         """Solve in floats, and exactly only where they give no usable answer."""
         self.run.check()
-        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._objective.constant)
+        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._held.objective.constant)
         self._solution = self._exact_basis = None
         with one_thread, np.errstate(all="ignore"):
             if not largest(lp.lower - lp.upper) > 0:
                 outcome = guide.optimize(self.run, inf if cutoff is None else cutoff - constant, pivots, True)
                 if outcome == "infeasible":
                     ray = guide.rounded(lp.ray, ray=True)
-                    if (self._box.least(self._objective.reduced_costs(ray, True).numerators) or 0) > 0:
+                    if (
+                        self._held.box.least(self._held.objective.reduced_costs(ray, True).numerators) or 0
+                    ) > 0:
                         return Estimate("infeasible", inf, None, ray)
                 elif outcome in ("optimal", "cutoff") or (outcome == "unfinished" and pivots is not None):
                     value = guide.value() + constant
                     if abs(value) < 1e90:
-                        x = lp.x[: self._n] * guide.units[: self._n]
-                        return Estimate(outcome, value, x, guide.rounded(lp.d[self._n :]))
+                        x = lp.x[: self._held.n] * guide.units[: self._held.n]
+                        return Estimate(outcome, value, x, guide.rounded(lp.d[self._held.n :]))
         exact = self.solve()
         if exact.x is None or exact.objective is None:
             return Estimate(exact.status, inf if exact.x is None else -inf, None, exact.multipliers, exact)
         return Estimate(
-            "optimal", self._sign * to_float(exact.objective), exact.x.floats(), exact.multipliers, exact
+            "optimal", self._held.sign * to_float(exact.objective), exact.x.floats(), exact.multipliers, exact
         )
 
     def lagrangian_bound(self, multipliers: Vector, ray: bool = False) -> Rational | None:
@@ -157,8 +142,8 @@ class GuidedEngine(Engine):
 
     def lagrangian(self, multipliers: Vector, ray: bool = False) -> tuple[tuple[int, int] | None, Vector]:
         """Return that bound as integers (p, q), and the reduced costs of the variables and then the rows."""
-        reduced = self._objective.reduced_costs(multipliers, ray)
-        return self._objective.bound(self._box, reduced, ray), reduced
+        reduced = self._held.objective.reduced_costs(multipliers, ray)
+        return self._held.objective.bound(self._held.box, reduced, ray), reduced
 
     def row_multipliers(self, j: int) -> Vector:
         """Return the exact u that gives the tableau row of the basic variable j < n."""
@@ -168,7 +153,7 @@ class GuidedEngine(Engine):
             if j in self._exact_basis.columns:
                 with suppress(Singular):
                     return self._exact_basis.multipliers(
-                        Vector([1]).scatter([j], self._n + self._m)
+                        Vector([1]).scatter([j], self._held.n + self._held.m)
                     ).reduced()
         raise InputError(f"variable {j} is not basic")
 
@@ -179,7 +164,7 @@ class GuidedEngine(Engine):
             inverse = lp.factor(self.run)
             for r in (lp.basic == j).nonzero()[0].tolist():
                 return inverse.row(r) * guide.row_scales * (guide.units[j] / guide.size)
-        return np.zeros(self._m)
+        return np.zeros(self._held.m)
 
     def probe(
         self,
@@ -190,7 +175,7 @@ class GuidedEngine(Engine):
         pivots: int | None = None,
     ) -> float:
         """Return the value that `estimate` would give under other bounds, and change nothing."""
-        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._objective.constant)
+        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._held.objective.constant)
         kept = lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms
         lp.lower, lp.upper = lp.lower.copy(), lp.upper.copy()
         lp.basic, lp.at_upper = lp.basic.copy(), lp.at_upper.copy()
@@ -210,18 +195,18 @@ class GuidedEngine(Engine):
 
     def set_bounds(self, j: int, lower: Number | None, upper: Number | None) -> None:
         """Replace both bounds of a variable."""
-        self._set_bounds(_position(j, self._n, "variable"), lower, upper)
+        self._set_bounds(_position(j, self._held.n, "variable"), lower, upper)
 
     def set_row_bounds(self, i: int, lower: Number | None, upper: Number | None) -> None:
         """Replace both sides of a row."""
-        self._set_bounds(self._n + _position(i, self._m, "row"), lower, upper)
+        self._set_bounds(self._held.n + _position(i, self._held.m, "row"), lower, upper)
 
     def _set_bounds(self, j: int, lower: Number | None, upper: Number | None) -> None:
         low, high = bound_pair(lower, -inf), bound_pair(upper, inf)
-        self._box.put(0, j, low)
-        self._box.put(1, j, high)
+        self._held.box.put(0, j, low)
+        self._held.box.put(1, j, high)
         self._guide.set_bounds(j, low, high)
-        self._solution, self._stale = None, True
+        self._solution = self._held.built = None
 
     def set_many_bounds(self, columns: Positions, lowers: Ends, uppers: Ends) -> None:
         """Replace the bounds of several variables, fastest if all are plain integers."""
@@ -230,62 +215,49 @@ class GuidedEngine(Engine):
             for j, lower, upper in zip(columns, lowers, uppers):
                 self.set_bounds(j, lower, upper)
             return
-        columns = np.arange(self._n)[columns]
-        self._box.put_integers(columns, ends)
+        columns = np.arange(self._held.n)[columns]
+        self._held.box.put_integers(columns, ends)
         self._guide.set_many_bounds(columns, *ends.astype(float))
-        self._solution, self._stale = None, True
+        self._solution = self._held.built = None
 
     def set_cost(self, cost: Vector) -> None:
         """Replace the costs, in the problem's own sense."""
-        if len(cost := Vector.of(cost)) != self._n:
-            raise InputError(f"cost has {len(cost)} entries, but there are {self._n} variables")
-        self._objective = Objective(self._objective.matrix, cost * self._sign, self._constant)
+        if len(cost := Vector.of(cost)) != self._held.n:
+            raise InputError(f"cost has {len(cost)} entries, but there are {self._held.n} variables")
+        self._held.set_cost(cost)
         with np.errstate(all="ignore"):
-            self._guide.set_objective(self._objective)
-        self._solution, self._stale, self._guide.cautious = None, True, True
+            self._guide.set_objective(self._held.objective)
+        self._solution, self._guide.cautious = None, True
 
     def add_columns(self, columns: Sequence[Column]) -> None:
         """Append variables, which start nonbasic."""
-        entries = Matrix.from_columns([column.entries for column in columns], self._m)
-        cost = Vector.of([column.cost for column in columns]) * self._sign
-        box = Box.of(
-            [optional_rational(column.lower, -inf) for column in columns],
-            [optional_rational(column.upper, inf) for column in columns],
-        )
-        old = self._objective
-        self._objective = Objective(old.matrix.beside(entries), old.cost.joined(cost), self._constant)
+        entries, box = self._held.add_columns(columns)
         with np.errstate(all="ignore"):
-            self._guide.add_columns(self._objective, entries, box)
-        self._box.insert(self._n, box)
-        self._new_columns += columns
-        self._n += len(columns)
+            self._guide.add_columns(self._held.objective, entries, box)
         self._solution = self._exact_basis = None
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         """Append rows, whose activities become basic."""
-        basis = self.basis()
-        self._load(self.problem.with_rows(rows))
-        self.set_basis(basis)
+        old = self._lp
+        self._held.add_rows(rows)
+        self._load()
+        self._lp.basic[: old.matrix.m], self._lp.at_upper[: old.matrix.width] = old.basic, old.at_upper
 
     def remove_rows(self, rows: Sequence[int]) -> None:
         """Delete rows. Later ones move up, and a `Basis` taken earlier no longer fits."""
-        kept = _without(rows, self._m, "row")
-        self._shrink(
-            self.problem.select_rows(kept.tolist()), np.concatenate([np.arange(self._n), self._n + kept])
-        )
+        self._keep(np.arange(self._held.n), _without(rows, self._held.m, "row"))
 
     def remove_columns(self, columns: Sequence[int]) -> None:
         """Delete variables. Later ones move up, and a `Basis` taken earlier no longer fits."""
-        kept = _without(columns, self._n, "variable")
-        self._shrink(
-            self.problem.select_columns(kept.tolist()), np.concatenate([kept, self._n + np.arange(self._m)])
-        )
+        self._keep(_without(columns, self._held.n, "variable"), np.arange(self._held.m))
 
-    def _shrink(self, problem: Problem, kept: IntArray) -> None:
-        wanted, at_upper = np.isin(kept, self._lp.basic).nonzero()[0], self._lp.at_upper[kept]
-        self._load(problem)
-        self._lp.basic, self._lp.at_upper = wanted, at_upper
-        if len(wanted) != self._m:
+    def _keep(self, columns: IntArray, rows: IntArray) -> None:
+        old, kept = self._lp, self._held.keep(columns, rows)
+        self._load()
+        basic = np.zeros(old.matrix.width, dtype=bool)
+        basic[old.basic] = True
+        self._lp.basic, self._lp.at_upper = basic[kept].nonzero()[0], old.at_upper[kept]
+        if len(self._lp.basic) != self._held.m:
             with one_thread, np.errstate(all="ignore"):
                 self._lp.factor(Run())
 

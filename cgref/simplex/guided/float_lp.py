@@ -26,6 +26,8 @@ Outcome: TypeAlias = Literal["optimal", "infeasible", "unbounded", "cutoff", "un
 
 TOLERANCE = 1e-9
 PIVOT_TOLERANCE = 1e-9
+_SOUND_PIVOT = 1e-2
+_MARGIN, _LEAST_ROOM = np.array(TOLERANCE), np.array(1e-3 * TOLERANCE)  # numpy converts a float at each use.
 _NONE = np.zeros(0, dtype=np.intp)
 
 
@@ -46,6 +48,17 @@ def _jitter(bits: int) -> FloatArray:
 def largest(a: FloatArray) -> float:
     """Return the largest entry, or -infinity. On short arrays this is several times as fast as `max`."""
     return a.item(a.argmax()) if len(a) else -inf
+
+
+def nearest(rates: FloatArray, room: FloatArray) -> int:
+    """Return what blocks a step first if each room is a tolerance wider, or -1 if that pivot would be small.
+
+    This is the first pass of Harris's ratio test, which settles most pivots.
+    """
+    room = room + _MARGIN
+    np.maximum(room, _LEAST_ROOM, out=room)
+    k = int(np.divide(rates, room, out=room).argmax())
+    return k if rates.item(k) > _SOUND_PIVOT and room.item(k) > 0 else -1
 
 
 class FloatLP:
@@ -87,7 +100,7 @@ class FloatLP:
         """Return the error of the inverse on a sample, and note whether solves need a correction."""
         sample = jitter(self.matrix.m)
         error = largest(np.abs(inverse.times(self.matrix.combine(self.basic, sample)) - sample))
-        inverse.age, self.rough = 0, error > 1e-13
+        inverse.age, self.rough = 0, error > 3e-12
         return error
 
     def refactor(self, run: Run) -> bool:

@@ -41,13 +41,13 @@ class FloatMatrix:
         self.dense: FloatArray | None = None
         # A dense product needs fewer calls, and far less time for each entry while it fits in the cache.
         size, count = m * self.width, len(self.values)
-        if size <= max(min(15 * count + 12_000, 130_000), 6 * count):
+        if size <= max(min(10 * count + 12_000, 100_000), 6 * count):
             self.dense = np.zeros((self.width, m))
             self.dense[self.columns, self.rows] = self.values
 
     def column(self, j: int) -> tuple[IntArray, FloatArray]:
         """Return the rows and the values of a column."""
-        span = slice(self.starts[j], self.starts[j + 1])
+        span = slice(self.starts.item(j), self.starts.item(j + 1))
         return self.rows[span], self.values[span]
 
     def times(self, x: FloatArray) -> FloatArray:
@@ -62,6 +62,12 @@ class FloatMatrix:
         """Return the weighted sum of a few columns."""
         if self.dense is not None:
             return weights.dot(self.dense.take(chosen, 0))
+        if len(chosen) < 4:
+            total = np.zeros(self.m)
+            for j, weight in zip(chosen.tolist(), weights.tolist()):
+                rows, values = self.column(j)
+                total[rows] += values * weight
+            return total
         at, lengths = spans(self.starts, chosen)
         return sums_by(self.rows[at], self.values[at] * weights.repeat(lengths), self.m)
 
@@ -69,11 +75,14 @@ class FloatMatrix:
         """Return y M."""
         if self.dense is not None:
             return self.dense.dot(y)
+        if self._padded is not None:
+            rows, values = self._padded
+            return np.einsum("ij,ij->j", values, y.take(rows, mode="wrap"))
         return sums_by(self.columns, self.values * y[self.rows], self.width)
 
     def price_row(self, y: FloatArray) -> FloatArray:
         """Return y M for a y that is likely to be sparse and is not zero."""
-        if self.dense is not None or len(self.values) < 5000:
+        if self.dense is not None or len(self.values) < 10_000:
             return self.price(y)
         used = (y != 0).nonzero()[0]
         if 4 * len(used) > self.m:
@@ -105,6 +114,17 @@ class FloatMatrix:
             np.concatenate([self.rows[:end], rows]),
             np.concatenate([self.values[:end], values]),
         )
+
+    @cached_property
+    def _padded(self) -> tuple[IntArray, FloatArray] | None:
+        """The rows and values with all columns padded to one length, which price faster if little is added."""
+        shape = int(self.lengths.max()), self.width
+        if shape[0] * shape[1] > min(1.7 * len(self.values), 100_000):
+            return None
+        at = np.arange(len(self.values)) - self.starts[self.columns], self.columns
+        rows, values = np.zeros(shape, dtype=np.intp), np.zeros(shape)
+        rows[at], values[at] = self.rows, self.values
+        return rows, values
 
     @cached_property
     def _by_rows(self) -> tuple[IntArray, IntArray, FloatArray]:

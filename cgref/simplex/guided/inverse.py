@@ -14,15 +14,16 @@ from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
 from cgref.simplex.guided.float_matrix import FloatMatrix
 
-FEW_ROWS = 130
-_NOISE = 1e-14
+FEW_ROWS = 105
+_SPARSE_ROWS = 250  # With more rows it pays to clear the noise from a row, so that its zeros can be skipped.
+_NOISE, _LEAST_NORM = 1e-14, np.array(1e-4)
 _BLOCK = 32  # pivots that wait to be applied together
 _LAPACK_SIZE = 600  # A larger kernel is inverted pivot by pivot, which uses its sparsity and can be stopped.
 
 
 def _eta(r: int, column: FloatArray) -> FloatArray:
     """Return the vector for which a pivot at position r subtracts eta * (row r) from the inverse."""
-    step = 1.0 / column[r]
+    step = 1.0 / column.item(r)
     eta = column * step
     eta[r] = 1.0 - step
     return eta
@@ -120,9 +121,12 @@ class BlockInverse:
         """Return row r."""
         k = self.waiting
         row = self.lines[:, r][self.slot]
-        row[r] -= self.unit[r]
-        row -= self.etas[:k, r].dot(self.rhos[:k])
-        row[np.abs(row) < _NOISE] = 0.0
+        if self.unit.item(r):
+            row[r] -= 1.0
+        if k:
+            row -= self.etas[:k, r].dot(self.rhos[:k])
+        if self.m > _SPARSE_ROWS:
+            row[np.abs(row) < _NOISE] = 0.0
         return row
 
     def column(self, rows: IntArray, values: FloatArray) -> FloatArray:
@@ -130,20 +134,21 @@ class BlockInverse:
         k = self.waiting
         column = values.dot(self.lines.take(self.slot[rows], 0))
         column[rows] -= values * self.unit[rows]
-        column -= self.rhos[:k].take(rows, 1).dot(values).dot(self.etas[:k])
+        if k:
+            column -= self.rhos[:k].take(rows, 1).dot(values).dot(self.etas[:k])
         return column
 
     def times(self, v: FloatArray) -> FloatArray:
         """Return the inverse times v."""
         k, count = self.waiting, len(self.stored)
         part = v[self.stored]
-        used = (part != 0).nonzero()[0]
-        if 3 * len(used) < count:
+        if count * self.m > 30_000 and 3 * len(used := (part != 0).nonzero()[0]) < count:
             column = part[used].dot(self.lines.take(used + 1, 0))
         else:
             column = part.dot(self.lines[1 : count + 1])
         column -= v * self.unit
-        column -= self.rhos[:k].dot(v).dot(self.etas[:k])
+        if k:
+            column -= self.rhos[:k].dot(v).dot(self.etas[:k])
         return column
 
     def left(self, v: FloatArray) -> FloatArray:
@@ -182,10 +187,10 @@ class BlockInverse:
         cross, length, k = self.times(row), row.dot(row), self.waiting
         self.pivot(r, column, row)
         eta = self.etas[k]
-        cross *= 2.0
+        cross += cross
         norms = norms + eta * (eta * length - cross)
         norms[r] = length / column[r] ** 2
-        return np.maximum(norms, 1e-4, out=norms)
+        return np.maximum(norms, _LEAST_NORM, out=norms)
 
     def _flush(self) -> None:
         k, self.waiting = self.waiting, 0

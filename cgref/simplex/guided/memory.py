@@ -53,14 +53,13 @@ class BasisMemory:
     def restore(self, basis: Basis, lp: FloatLP) -> None:
         """Give the LP a basis, which may be from before rows and columns were added."""
         m, n, then = lp.matrix.m, lp.matrix.n, basis.variables
-        basic, at_upper, inverse, lp.norms, _ = self._kept.get(id(basis)) or _fitted(basis, m, n)
+        basic, at_upper, inverse, norms, _ = self._kept.get(id(basis)) or _fitted(basis, m, n)
         if then != n:
             basic, at_upper = basic + (n - then) * (basic >= then), at_upper + (n - then) * (at_upper >= then)
-        lp.basic, lp.at_upper, lp.inverse = (
-            basic.copy(),
-            np.zeros(n + m, dtype=bool),
-            inverse and inverse.copy(),
-        )
+        if inverse is None and np.array_equal(np.sort(basic), np.sort(lp.basic)):
+            basic, inverse, norms = lp.basic, lp.inverse, lp.norms
+        lp.basic, lp.at_upper = basic.copy(), np.zeros(n + m, dtype=bool)
+        lp.inverse, lp.norms = inverse and inverse.copy(), norms
         lp.at_upper[at_upper] = True
 
 

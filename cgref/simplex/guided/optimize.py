@@ -40,7 +40,7 @@ def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
     lp.refresh(run)
     for turn in range(_TURNS):
         budget = lp.pivots_left
-        if lp.violation() > lp.tolerance:
+        if by_dual := lp.violation() > lp.tolerance:
             outcome = dual_simplex(lp, run, cutoff)
         elif largest(-lp.slopes()) > lp.tolerance:
             outcome = primal_simplex(lp, run)
@@ -48,9 +48,16 @@ def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
             return "optimal"
         if outcome == "infeasible":
             return outcome
-        if outcome != "again" and not (lp.perturbed or lp.rough) and budget - lp.pivots_left < 50:
+        if outcome != "again" and not lp.rough and budget - lp.pivots_left < 50:
             lp.x[lp.basic] = lp.values  # So few updates are as good as a new computation.
-            return outcome
+            if not lp.perturbed:
+                return outcome
+            if by_dual:  # Only the costs were perturbed.
+                lp.solve_duals(lp.factor(run))
+                lp.low, lp.high, lp.perturbed = lp.lower[lp.basic], lp.upper[lp.basic], False
+                if outcome == "optimal":
+                    continue
+                return outcome
         lp.refresh(run)
         if outcome not in ("again", "optimal"):
             return outcome

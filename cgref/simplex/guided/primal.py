@@ -12,7 +12,7 @@ import numpy as np
 
 from cgref.exact.integers import FloatArray
 from cgref.model import Run
-from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, jitter
+from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, jitter, nearest
 
 _PERTURBATION = 5e-7
 _PATIENCE = 5  # pivots without progress before the bounds are widened
@@ -78,11 +78,14 @@ def _ratio_test(
     rates: FloatArray, values: FloatArray, low: FloatArray, high: FloatArray
 ) -> tuple[int, float]:
     """Return the position of the variable that blocks, and the step, which is infinite if none does."""
-    sizes = np.abs(rates)
+    sizes, room = np.abs(rates), values - low
+    np.putmask(room, rates > 0, high - values)
+    if len(rates) and (r := nearest(sizes, room)) >= 0:
+        return r, max(room.item(r) / sizes.item(r), 0.0)
     moving = (sizes > PIVOT_TOLERANCE).nonzero()[0]
     if not len(moving):
         return -1, inf
-    room, sizes = np.where(rates > 0, high - values, values - low)[moving], sizes[moving]
+    room, sizes = room[moving], sizes[moving]
     ratios, loose = room / sizes, (room + TOLERANCE) / sizes
     best = (sizes * (ratios <= loose[loose.argmin()])).argmax()
     return moving.item(best), max(ratios.item(best), 0.0)
