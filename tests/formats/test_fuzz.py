@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from cgref import InputError, Problem, Row
 from cgref.applications.clustering import Clustering
 from cgref.applications.lot_sizing import LotSizing
+from cgref.applications.set_partitioning import SetPartitioning
 from cgref.formats import parse, read, read_dec, read_mop, read_orders, unparse
 from tests.formats.fuzzing import damaged, damaged_files, read_or_refused
 
@@ -32,6 +33,7 @@ CSV = [
 READERS = {
     "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),
     "lot-sizing": (".txt", LotSizing.read, [b"periods 2\ncapacity 5\nitem a\ndemand 0 8\nholding 1 2\n"]),
+    "set-partitioning": (".txt", SetPartitioning.read, [b"3 4\n5 2 1 2\n4 1 3\n2 1 1\n8 2 2 3\n", b"2 1 0.5\n2 2 1"]),
     "mps": (".mps", read, MPS),
     "lp": (".lp", read, LP),
     "mop": (".mop", read_mop, MPS),

@@ -11,6 +11,7 @@ from cgref.applications.set_partitioning.instance import SetPartitioning
 from cgref.applications.set_partitioning.result import SetPartitioningResult
 from cgref.branching import solve_mip
 from cgref.colgen import Boxstep, DualStrategy, IntegerQuality, Subgradient, UnitColumns
+from cgref.colgen.enumeration import solve_by_enumeration
 from cgref.exact import InputError, Number, Vector
 from cgref.model import Proof, Result, Run
 from cgref.model.display import Displayable
@@ -82,8 +83,6 @@ def _name(method: str | DualStrategy) -> str:
 def _enumerate(
     instance: SetPartitioning, name: str, first: SetPartitioningResult | None, engine: Any, run: Run
 ) -> SetPartitioningResult:
-    from cgref.colgen.enumeration import solve_by_enumeration
-
     known: dict[str, Any] = {}
     if first is not None:
         known = {"multipliers": first.lp_duals, "columns": first.columns, "start": first.x}

@@ -14,7 +14,18 @@ from cgref.model.steps.columns import PricingRound
 from cgref.model.steps.duals import AscentEnded, BoxWidened, IntegerMasterSolved, MultipliersMoved
 from cgref.views import drawing
 from cgref.views.document import Blocks, Paragraph, Pause, paragraph
-from cgref.views.inline import LONGEST_VECTOR, Text, counted, decimal, joined, math, name, rounded, say
+from cgref.views.inline import (
+    LONGEST_VECTOR,
+    Text,
+    counted,
+    decimal,
+    joined,
+    math,
+    name,
+    number,
+    rounded,
+    say,
+)
 from cgref.views.story import Story, narrates
 
 MOST_NAMES, MOST_PATHS = 8, 30
@@ -24,7 +35,7 @@ _PAPER = "Bredström et al. 2007"
 
 def _short(value: Rational) -> Text:
     """Sums of steps α/t soon have denominators that say nothing to a reader."""
-    return decimal(value) if value.q <= 1000 else math("≈") + rounded(value, 4)
+    return number(value) if value.q <= 1000 else math("≈") + rounded(value, 4)
 
 
 @narrates(MultipliersMoved)
@@ -113,6 +124,7 @@ def draw_paths(results: Mapping[str, Result], ax: Any) -> None:
         entries = _draw_path(path, result, panel)
     panels[-1].set_xlabel("round of pricing")
     drawing.legend(ax, entries)
+    ax.get_legend().set_bbox_to_anchor((0.5, -0.16 * share))
 
 
 def _draw_path(path: FloatArray, result: Result, ax: Any) -> list[tuple[Any, str]]:
