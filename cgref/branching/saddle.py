@@ -17,6 +17,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class Terminal:
 
     def value(self, problem: Problem) -> Rational:
         """Return the dual objective b.y + w.l - v.u, with the problem's constant unless this is a ray."""
-        parts = (
+        parts: tuple[Any, ...] = (
             least_value(self.y * problem.sign, problem.row_lower, problem.row_upper),
             least_value(self.w, self.lower, self.upper),
             least_value(-self.v, self.lower, self.upper),
@@ -211,7 +212,7 @@ def _box(problem: Problem, conditions: Iterable[tuple[str, str, int]]) -> tuple[
             )
         j, end = problem.variable_names.index(name), rational(at)
         bounds, tighter = (upper, min) if sense == "<=" else (lower, max)
-        bounds[j] = end if bounds[j] is None else tighter(bounds[j], end)
+        bounds[j] = end if (old := bounds[j]) is None else tighter(old, end)
     return tuple(lower), tuple(upper)
 
 

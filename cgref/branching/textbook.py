@@ -60,7 +60,7 @@ class Relaxations:
         if lp.ray is not None:
             raise UnboundedRelaxation(lp.ray)
         assert lp.multipliers is not None
-        if lp.x is None:
+        if lp.x is None or lp.objective is None:
             tree.prove(node, Leaf(lp.multipliers, ray=True))
             return lp
         value = problem.sign * lp.objective

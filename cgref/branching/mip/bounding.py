@@ -118,10 +118,10 @@ class Bounder:
             self.tree.prove(node, y, None if ray else bound.value)  # type: ignore[arg-type]
         return None if ray else bound
 
-    def fix(self, node: Node, region: Region, bound: SafeBound | None) -> None:
-        """Tighten a region by reduced costs."""
-        if bound is not None and self.tree.cutoff is not None:
-            deduction = bound.fixing(region, *self.tree.threshold())
+    def fix(self, node: Node, region: Region, point: Point) -> None:
+        """Tighten a region by reduced costs. Fractional variables are spared, so that both branches exist."""
+        if point.bound is not None and self.tree.cutoff is not None:
+            deduction = point.bound.fixing(region, *self.tree.threshold(), spared=point.fractional)
             if deduction is not None:
                 node.moves.append(deduction)  # type: ignore[arg-type]
                 region.apply(deduction.change)

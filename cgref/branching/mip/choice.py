@@ -7,7 +7,7 @@ problems also branch on the sum of the columns that cover two rows together (Rya
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import floor, inf
+from math import floor, inf, prod
 
 import numpy as np
 
@@ -124,7 +124,7 @@ def choose_pair(
         both, *alone = _members(core, rows[firsts[k]], rows[seconds[k]])
         changes = _zeroed(region, both), _zeroed(region, np.concatenate(alone))
         reached = [lp.probe(change, stop, _PIVOTS) if trials > 1 else value for change in changes]
-        score = np.prod([max(r - value, 1e-6) if r < stop else inf for r in reached])
+        score = prod(max(r - value, 1e-6) if r < stop else inf for r in reached)
         if score > best_score:
             best, best_score = k, score
         if score == inf:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import inf, lcm
+from math import gcd, inf, lcm
 
 import numpy as np
 
@@ -70,10 +70,13 @@ class Core:
         (m, n), A = problem.shape, problem.matrix
         scales, marks, sides = A.denominators.tolist(), problem.integer, problem.row_lower + problem.row_upper
         loose = [b for b, mark in zip(problem.lower + problem.upper, marks + marks) if not mark]
-        unit = lcm(*{b.q for b in (*loose, *sides) if b is not None})
+        unit = lcm(
+            *{b.q for b in loose if b is not None},
+            *{b.q // gcd(b.q, scale) for b, scale in zip(sides, scales + scales) if b is not None},
+        )
         bounds = _numerators(problem.lower, marks, unit, 1) + _numerators(problem.upper, marks, unit, -1)
         limits = [
-            (-inf if k < m else inf) if b is None else b.p * (unit // b.q) * scale
+            (-inf if k < m else inf) if b is None else b.p * unit * scale // b.q
             for k, (b, scale) in enumerate(zip(sides, scales + scales))
         ]
         largest = max((abs(v) for v in {*bounds, *limits} - {inf, -inf}), default=0)
@@ -168,7 +171,8 @@ class Core:
 
     def activities(self, x: FloatArray) -> FloatArray:
         """Return A x in floats."""
-        return np.bincount(self.matrix.rows, self.entries * x[self.matrix.columns], self.shape[0])
+        sums = np.bincount(self.matrix.rows, self.entries * x[self.matrix.columns], self.shape[0])
+        return np.asarray(sums, dtype=float)
 
     def combination(self, p: IntArray) -> IntArray:
         """Return p A. The caller uses `int64` for p only if the result fits."""

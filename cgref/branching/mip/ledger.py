@@ -46,7 +46,7 @@ class Ledger:
             _mark_rows(record, used)
         above: list[Any] = []
         for move in reversed(tree.root.moves):
-            parts = [move]
+            parts: list[Any] = [move]
             if isinstance(move, ProvedRow):
                 parts = [move.lemma, *move.branch] if used[move.lemma.row] else []
             for part in reversed(parts):

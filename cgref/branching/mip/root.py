@@ -19,6 +19,9 @@ from cgref.exact import Vector
 from cgref.model import Run
 from cgref.simplex import EngineChoice
 
+FEW_FIXED = 10
+"""So many fixed variables are not worth a new core."""
+
 _ROUNDS = 30
 _CUTS = 60  # in one round
 _TABLE = 2_000_000  # entries of the dense matrix that separation works on
@@ -59,7 +62,7 @@ class Root:
         """Bound the root and fix by reduced costs. Return None if that closes it."""
         point = self.bounder.settle(self.node, self.region)
         if point is not None:
-            self.bounder.fix(self.node, self.region, point.bound)
+            self.bounder.fix(self.node, self.region, point)
         return point
 
     def cut(self, point: Point) -> Point | None:
@@ -105,7 +108,7 @@ class Root:
         if lp is not None:
             gone &= ~lp.basic()[: len(gone)]
         gone[:1] &= not gone.all()
-        if gone.sum() > (0 if rows else 100):
+        if gone.sum() > (0 if rows else FEW_FIXED):
             self.core, self.region = self.core.without(gone, self.region)
             rows = True
         if rows:

@@ -110,7 +110,9 @@ class SafeBound:
         q, offset = self.over * core.unit, core.offset
         return rational(self.total * offset.q + offset.p * q, q * offset.q)
 
-    def fixing(self, region: Region, level: Rational, strictly: bool) -> Deduction | None:
+    def fixing(
+        self, region: Region, level: Rational, strictly: bool, spared: IntArray | None = None
+    ) -> Deduction | None:
         """Return the bounds of integer variables beyond which this bound reaches (or passes) a level.
 
         This is reduced-cost fixing. The bound itself must fall short of the level.
@@ -123,6 +125,8 @@ class SafeBound:
             return None
         with np.errstate(invalid="ignore"):
             reach = np.abs(quotients(self.r, self.over)) * (region.upper - region.lower)
+        if spared is not None:
+            reach[spared] = 0.0
         at = ((reach > room / (self.over * unit)) & core.integer).nonzero()[0]
         if not at.size:
             return None

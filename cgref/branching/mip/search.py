@@ -14,9 +14,10 @@ import numpy as np
 
 from cgref.branching.mip.bounding import Bounder, Point
 from cgref.branching.mip.choice import Choice, Chooser, choose_pair
+from cgref.branching.mip.core import Untamed
 from cgref.branching.mip.heuristics import DIVES, agreeing, around, cheapest, dive, round_point
 from cgref.branching.mip.region import Change, Region
-from cgref.branching.mip.root import Root
+from cgref.branching.mip.root import FEW_FIXED, Root
 from cgref.branching.mip.safe import SafeBound
 from cgref.branching.tree import Branch, Node, Tree
 from cgref.branching.unbounded import UnboundedRelaxation, search_finitely
@@ -29,6 +30,11 @@ PATIENCE = 10_000
 _PLUNGE = 0.3  # of the gap, by which a plunge may leave the best bound
 _HEURISTIC_SHARE = 0.1  # of all LPs
 _WIDE = 600  # variables, from which it pays to drop those that are fixed
+
+
+def _plain_lps(rows: int) -> float:
+    """Return the number of LPs after which the search turns thorough. With few rows they are cheap."""
+    return 200 + 6000 / (rows + 15)
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +112,7 @@ class MipSearch:
             if point is None or not self._shrinks(root.region):
                 break
             point = None
-        self._root_bound, self._known = point and point.bound, len(self.bounder.incumbents)
+        self._root_bound, self._known = None if point is None else point.bound, len(self.bounder.incumbents)
         return point, root.region
 
     def _search_root(self, point: Point) -> Point | None:
@@ -162,7 +168,7 @@ class MipSearch:
         ):
             self._improve(region, point)
         if not bounder.closed(node):
-            bounder.fix(node, region, point.bound)
+            bounder.fix(node, region, point)
         node.state = Parent(region.since(self.root.region), basis, point.value, choice)
         return choice.branch
 
@@ -210,7 +216,7 @@ class MipSearch:
         inner = Tree(small.as_problem(region), self.run.inner(node_limit=150), cutoff=cutoff)
         try:
             MipSearch(inner, self.root.engine, cuts=False, heuristics=True, nested=True).solve()
-        except UnboundedRelaxation:
+        except (UnboundedRelaxation, Untamed):
             return
         self.run.counts.update({key: count for key, count in inner.run.counts.items() if key != "nodes"})
         if inner.incumbent is not None:
@@ -219,12 +225,15 @@ class MipSearch:
     def _shrinks(self, region: Region) -> bool:
         """Return whether so many variables are fixed that a smaller core pays."""
         m, n = self.root.core.shape
-        gone = np.count_nonzero(region.lower == region.upper) - m
-        return (self.thorough or n > _WIDE) and gone > max(0.25 * n, 10)
+        if not (self.thorough or n > _WIDE):
+            return False
+        return int(region.fixed().sum()) - m > max(
+            0.25 * n, FEW_FIXED
+        )  # Up to m of them are basic, and stay.
 
     def _consider_restart(self) -> None:
         (m, n), work = self.root.core.shape, self._lps - self._started
-        if not self.thorough and work > 200 + 6000 / (m + 15) and not self.nested:
+        if not self.thorough and work > _plain_lps(m) and not self.nested:
             self.thorough = self._restart = True
         elif self._known < len(self.bounder.incumbents) and self._root_bound is not None:
             self._known, region = len(self.bounder.incumbents), self.root.region.copy()
