@@ -33,7 +33,8 @@ SUITE = Suite(
     title="Clustering",
     about="""\
 Graphs from `Clustering.random`, with two edges a node and about six nodes a cluster. At most two clusters more than
-the weights need are allowed, which keeps the compact model small. HiGHS solves that, with one thread and a zero gap.""",
+the weights need are allowed, which keeps the compact model small. HiGHS solves it with one thread and
+a zero gap.""",
     instances=_instances,
     solvers=[Solver("cgref", _cgref), HIGHS],
     limit=30,

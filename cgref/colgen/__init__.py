@@ -4,6 +4,7 @@ from cgref.colgen import rules
 from cgref.colgen.bounds import a_priori_cutoff, cardinality_bound, farley_bound
 from cgref.colgen.boxstep import Boxstep, UnitColumns
 from cgref.colgen.branch_and_price import branch_and_price
+from cgref.colgen.by_hand import ColumnGeneration
 from cgref.colgen.column_sets import (
     function_columns,
     knapsack_columns,
@@ -32,6 +33,7 @@ __all__ = [
     "ArtificialColumn",
     "Boxstep",
     "Candidate",
+    "ColumnGeneration",
     "DualStrategy",
     "GenerationResult",
     "IntegerQuality",

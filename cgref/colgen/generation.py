@@ -184,9 +184,7 @@ class Generation:
             chosen += [member for _, member in new[: options.columns_per_round]]
         added = master.add(chosen)
         if added or not heuristic:
-            self.run.counts["rounds"] += 1
-            if self.run.tracing:
-                self.run.record(self._step_record(iterate, priced, added, bound, heuristic))
+            self.record_round(iterate, added, priced, bound, heuristic)
         return added
 
     def _maximal(self, problem: PricingProblem, point: Vector, value: Rational) -> Vector:
@@ -217,14 +215,18 @@ class Generation:
         if self._endless > ENDLESS_ROUNDS:
             raise Stopped("the pricing problem stays unbounded")
 
-    def _step_record(
+    def record_round(
         self,
         iterate: Iterate,
-        priced: Sequence[Priced],
         added: list[Member],
-        bound: Rational | None,
-        heuristic: bool,
-    ) -> PricingRound:
+        priced: Sequence[Priced] = (),
+        bound: Rational | None = None,
+        heuristic: bool = False,
+    ) -> None:
+        """Count a round, and put it into the trace."""
+        self.run.counts["rounds"] += 1
+        if not self.run.tracing:
+            return
         master, sign = self.master, self.master.sign
         duals = iterate.multipliers if iterate.farkas else iterate.multipliers * sign
         seen = (Member(s, point) for s, answer in enumerate(priced) for point in answer.points)
@@ -234,8 +236,9 @@ class Generation:
             columns.append(PricedColumn(member.name, column, cost, duals.dot(column), member in added))
         value = None if iterate.value is None else sign * iterate.value
         names, number = tuple(map(master.row_name, master.lp_rows)), self.run.counts["rounds"]
-        return PricingRound(
-            number, names, duals, iterate.farkas, heuristic, value, self.tree.own_sense(bound), tuple(columns)
+        bound = self.tree.own_sense(bound)
+        self.run.record(
+            PricingRound(number, names, duals, iterate.farkas, heuristic, value, bound, tuple(columns))
         )
 
 

@@ -21,7 +21,7 @@ from cgref.colgen.states import Interval, Iterate, Restrictions, Start
 from cgref.exact import Number, Rational, Vector, rational
 from cgref.exact.integers import IntArray, magnitude, widened
 from cgref.model import Column, ColumnClass, Member, Problem, Row, Run
-from cgref.model.lagrangian import Box
+from cgref.model.box import Box
 from cgref.model.proof import Sum
 from cgref.simplex import make_engine
 from cgref.simplex.engine import Basis

@@ -10,9 +10,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence, Sized
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
-from cgref.exact import CgrefError, InputError, Number, Rational, Vector, ceil, floor, rational
+from cgref.exact import CgrefError, InputError, Number, Rational, Vector, ceil, floor, integers, rational
 from cgref.model import ColumnClass, ColumnSet, Problem, Proof, Run, Stopped
 
 
@@ -113,8 +114,17 @@ class PricingProblem:
         extended = point = self.point(candidate)
         for weights, constant in self.roundings:
             extended = extended.joined(Vector([ceil(weights.dot(extended) + constant)]))
-        value = self.weights.dot(extended) + self.constant
-        return sum((amount for members, amount in self.charges if point in members), value)
+        (constant, *amounts), common = self._fixed_parts
+        fixed = constant + sum(a for a, (members, _) in zip(amounts, self.charges) if point in members)
+        varying = integers.dot(self.weights.numerators, extended.numerators)
+        scale = self.weights.denominator * extended.denominator
+        return rational(varying * common + fixed * scale, scale * common)
+
+    @cached_property
+    def _fixed_parts(self) -> tuple[list[int], int]:
+        """The constant and the charges, over one denominator."""
+        parts = Vector.of([self.constant, *(amount for _, amount in self.charges)])
+        return parts.numerators.tolist(), parts.denominator
 
     def allows(self, candidate: Sequence[Number] | Candidate) -> bool:
         """Return whether a member meets the node's restrictions."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from cgref.exact import Rational, Vector, ceil, rational
 from cgref.model.problem import Bounds, Problem
 
@@ -35,22 +33,6 @@ def least_value(weights: Vector, lower: Bounds, upper: Bounds) -> Rational | Non
     signs = weights.numerators[support].tolist()
     corner = [lower[k] if sign > 0 else upper[k] for k, sign in zip(support, signs)]
     return None if any(end is None for end in corner) else weights[support].dot(corner)
-
-
-class Box:
-    """Bounds as integer arrays, for taking `least_value` of many vectors."""
-
-    def __init__(self, lower: Bounds, upper: Bounds) -> None:
-        ends = Vector.of(0 if end is None else end for end in (*lower, *upper))
-        self._ends, self._denominator = ends.numerators.reshape(2, len(lower)), ends.denominator
-        self._absent = np.array([end is None for end in (*lower, *upper)], dtype=bool).reshape(2, len(lower))
-
-    def least(self, weights: Vector) -> Rational | None:
-        """Return the least value of weights . z, or None if there is no least value."""
-        rising, falling = weights.numerators > 0, weights.numerators < 0
-        if (rising & self._absent[0]).any() or (falling & self._absent[1]).any():
-            return None
-        return weights.dot(Vector(np.where(rising, self._ends[0], self._ends[1]), self._denominator))
 
 
 def rounded_bound(problem: Problem, bound: Rational) -> Rational:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,12 +22,12 @@ from cgref.exact import InputError, Matrix, Number, Rational, Vector, rational, 
 from cgref.exact.integers import content
 from cgref.exact.matrix import Line
 from cgref.exact.numbers import optional_rational
+from cgref.model.box import Bounds, Box
 from cgref.model.display import Displayable
 
 if TYPE_CHECKING:
     from cgref.model.column_set import ColumnSet
 
-Bounds: TypeAlias = "tuple[Rational | None, ...]"
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,9 @@ class Problem(Displayable):
             ("row ", self.row_names, self.matrix.times(point), self.row_lower, self.row_upper),
             ("", self.variable_names, point, self.lower, self.upper),
         )
-        for kind, names, values, lowers, uppers in groups:
+        for (kind, names, values, lowers, uppers), box in zip(groups, self._boxes):
+            if box.holds(values):
+                continue
             q = values.denominator
             for name, p, low, high in zip(names, values.numerators.tolist(), lowers, uppers):
                 if low is not None and p * low.q < low.p * q:
@@ -185,6 +187,10 @@ class Problem(Displayable):
             if self.integer[j]:
                 return f"{self.variable_names[j]} is {point[j]}, not an integer"
         return None
+
+    @cached_property
+    def _boxes(self) -> tuple[Box, Box]:
+        return Box(self.row_lower, self.row_upper), Box(self.lower, self.upper)
 
     def relaxed(self) -> Problem:
         """Return the LP relaxation. The column sets keep their members, which may now be used in part."""

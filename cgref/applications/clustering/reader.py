@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from cgref.exact import Number, Rational, rational, to_text
-from cgref.formats.text import FilePath, quoted
+from cgref.formats.text import FilePath, quoted, shortened
 from cgref.formats.tokens import Tokens
 
 
@@ -46,14 +46,16 @@ def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
         settings["capacity"] = rational(capacity)
     if "capacity" not in settings:
         raise tokens.error("the capacity is missing: add a line such as 'capacity 10', or give --capacity")
+    if not weights:
+        weights, declared = dict.fromkeys(used, rational(1)), used
     for node, line in used.items():
-        if weights and node not in weights:
+        if node not in weights:
             raise tokens.source.error(f"the node {quoted(node)} has no line 'node NAME WEIGHT'", line)
     for node, weight in weights.items():
         if weight > settings["capacity"] > 0:
-            cause = f"the node {quoted(node)} weighs more than the capacity, {to_text(settings['capacity'])}"
+            cause = f"the node {quoted(node)} weighs more than the capacity, {shortened(to_text(settings['capacity']))}"
             raise tokens.source.error(cause, declared[node])
-    return settings | {"weights": weights or dict.fromkeys(used, 1), "edges": edges}
+    return settings | {"weights": weights, "edges": edges}
 
 
 def _edge(tokens: Tokens, first: str) -> tuple[str, str, Rational]:

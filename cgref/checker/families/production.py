@@ -92,7 +92,7 @@ class Members(Family):
         cost, path = min((ends[0] for ends in paths if ends), key=lambda end: end[0], default=(0, None))
         if path is None or cost >= goal * self.unit:
             return None
-        plan: list[Number] = [0] * 4 * n
+        plan: list[Any] = [0] * 4 * n
         for t in reversed(range(n)):
             x, y, made, left, path = path
             plan[t::n] = x, y, ratio(made, self.unit), ratio(left, self.unit)

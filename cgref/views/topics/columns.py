@@ -7,6 +7,7 @@ from functools import partial
 from math import isfinite
 from typing import Any
 
+from cgref.colgen import ColumnGeneration
 from cgref.exact import to_float
 from cgref.model import Result
 from cgref.model.steps.columns import (
@@ -21,7 +22,7 @@ from cgref.model.steps.simplex import LPSolved
 from cgref.views import drawing
 from cgref.views.document import Blocks, Figure, Items, Paragraph, Pause, formula, paragraph
 from cgref.views.inline import LONGEST_VECTOR, Text, counted, joined, math, name, rounded, say
-from cgref.views.story import Story, illustrates, narrates
+from cgref.views.story import Story, describes, illustrates, narrates
 from cgref.views.topics.cuts import typeset
 
 MOST_COLUMNS = 6
@@ -115,6 +116,15 @@ def _function_priced(step: FunctionPriced, story: Story) -> Blocks:
     if getattr(story.last(DualFunctionFound), "function", None) != step.function:
         yield formula("G(d) = {}", typeset(step.function))
     yield from _columns(step.columns, math("G(a)"), step.farkas)
+
+
+@describes(ColumnGeneration)
+def _by_hand(hand: ColumnGeneration, story: Story) -> Blocks:
+    yield from story.tell(hand.steps)
+    if points := [say("${}$", member.point) for member in hand.candidates()]:
+        yield paragraph("These columns price out, and may enter next: {}.", joined(points))
+    else:
+        yield paragraph("No column prices out, so this LP's answer holds over all columns.")
 
 
 @illustrates(Result)

@@ -1,0 +1,147 @@
+"""Column generation one column at a time, through the functions that the automatic loop calls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from cgref.colgen.generation import Generation
+from cgref.colgen.integer_pricing import integer_pricer
+from cgref.colgen.members import GenerationResult, to_member
+from cgref.colgen.options import TEXTBOOK
+from cgref.colgen.pricing import PricingProblem, ask
+from cgref.colgen.schemes import generate_columns
+from cgref.exact import InputError, Rational, Vector, rational, to_text
+from cgref.model import Member, Problem, Run
+from cgref.model.display import Displayable
+from cgref.model.steps import Step
+from cgref.simplex import EngineChoice, IllegalMove
+
+
+class ColumnGeneration(Displayable):
+    """The LP of a master, whose columns you choose. A column is a point, a listed name or a `Member`.
+
+    >>> from cgref import Row
+    >>> from cgref.colgen import knapsack_columns, master_problem
+    >>> problem = master_problem([Row({}, lower=b) for b in (6, 3, 2)], knapsack_columns([3, 5, 7], 10))
+    >>> hand = ColumnGeneration(problem, [(3, 0, 0), (0, 2, 0), (0, 0, 1)])
+    >>> hand.value, hand.duals, hand.reduced_cost((1, 0, 1))
+    (11/2, (1/3, 1/2, 1), -1/3)
+    >>> hand.add((1, 1, 0))
+    Traceback (most recent call last):
+    cgref.simplex.tableau.IllegalMove: (1, 1, 0) cannot improve the LP: its price 5/6 does not beat its cost 1
+    >>> hand.add((1, 0, 1))
+    >>> hand.value, hand.candidates()
+    (29/6, [])
+    """
+
+    def __init__(
+        self, problem: Problem, columns: Iterable[Any] = (), *, engine: EngineChoice = "auto"
+    ) -> None:
+        if not problem.column_sets:
+            raise InputError("the problem has no column set: make one with cgref.colgen.master_problem")
+        self.problem, self._engine = problem.relaxed(), engine
+        self._first = [to_member(problem, column) for column in columns]
+        self._replay([])
+
+    @property
+    def status(self) -> str:
+        """Whether the restricted master is "optimal", "infeasible" or "unbounded"."""
+        return self._iterate.status
+
+    @property
+    def value(self) -> Rational | None:
+        """The optimum of the restricted master."""
+        return rational(self._iterate.value) * self.problem.sign if self.status == "optimal" else None
+
+    @property
+    def duals(self) -> Vector:
+        """The duals of the restricted master, or its Farkas ray if it is infeasible."""
+        return self._iterate.multipliers * (1 if self._iterate.farkas else self.problem.sign)
+
+    @property
+    def columns(self) -> tuple[Member, ...]:
+        """The generated columns, in order."""
+        return tuple(self._generation.master.members)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """What has happened so far."""
+        return tuple(self._generation.run.steps)
+
+    def reduced_cost(self, column: Any) -> Rational:
+        """Return cost - duals . column. Against a Farkas ray the cost counts as 0, and a negative value repairs."""
+        member = to_member(self.problem, column)
+        value = self._pricing(member.set).reduced_cost(member.point)
+        return value if self._iterate.farkas else value * self.problem.sign
+
+    def candidates(self, most: int = 5) -> list[Member]:
+        """Return the best column that prices out, and others met on the way. If none does, the LP is solved."""
+        found = []
+        for s, columns in enumerate(self.problem.column_sets if self.status != "unbounded" else ()):
+            priced = ask(columns.pricer or integer_pricer(), self._pricing(s, most))
+            found += [(r, Member(s, z)) for r, z in zip(priced.reduced_costs, priced.points) if r < 0]
+        return [member for _, member in sorted(found, key=lambda pair: pair[0])[:most]]
+
+    def add(self, column: Any) -> None:
+        """Let a column that prices out enter, and solve the restricted master again."""
+        try:
+            member = to_member(self.problem, column)
+        except InputError as error:
+            raise IllegalMove(error.cause) from None
+        if reason := self._objection(member):
+            raise IllegalMove(f"{member.name or member.point} cannot improve the LP: {reason}")
+        generation = self._generation
+        generation.record_round(self._iterate, generation.master.add([member]))
+        self._history.append(member)
+        self._iterate = generation.master.solve()
+
+    def step(self) -> Member:
+        """Add the column with the best reduced cost, and return it."""
+        if not (best := self.candidates(1)):
+            raise IllegalMove("no column prices out: the LP is solved")
+        self.add(best[0])
+        return self.columns[-1]
+
+    def undo(self) -> None:
+        """Take back the last column."""
+        if not self._history:
+            raise IllegalMove("there is no move to take back")
+        self._replay(self._history[:-1])
+
+    def finish(self) -> GenerationResult:
+        """Let the automatic loop go on from these columns, and return its traced result with a certificate."""
+        run = Run(trace=True)
+        return generate_columns(
+            self.problem, options=TEXTBOOK, columns=self.columns, engine=self._engine, run=run
+        )
+
+    def _objection(self, member: Member) -> str | None:
+        columns = self.problem.column_sets[member.set]
+        if member in self._generation.master:
+            return "it is in the master already"
+        if self.status == "unbounded":
+            return "the LP is unbounded"
+        if self._pricing(member.set).reduced_cost(member.point) < 0:
+            return None
+        price = to_text(self.duals.dot(columns.column(member.point)))
+        if self._iterate.farkas:
+            return f"its price {price} under the Farkas ray is not positive"
+        return f"its price {price} does not beat its cost {to_text(columns.cost(member.point))}"
+
+    def _pricing(self, s: int, wanted: int = 1) -> PricingProblem:
+        iterate = self._iterate
+        return self._generation.master.pricing_problem(
+            s, iterate.multipliers, iterate.farkas, rational(0), wanted
+        )
+
+    def _replay(self, moves: list[Member]) -> None:
+        self._generation = Generation(self.problem, TEXTBOOK, engine=self._engine, run=Run(trace=True))
+        self._generation.master.add(self._first)
+        self._history: list[Member] = []
+        self._iterate = self._generation.master.solve()
+        for member in moves:
+            self.add(member)
+
+    def __repr__(self) -> str:
+        return f"<ColumnGeneration: {len(self.columns)} columns, {self.status if self.value is None else self.value}>"
