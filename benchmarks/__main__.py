@@ -77,9 +77,12 @@ def _instances(parser: argparse.ArgumentParser, options: argparse.Namespace) -> 
         parser.error("--jobs and --limit must be positive")
     instances, solvers = {}, set()
     for name in [] if options.report else options.suites or suite_names():
-        if "." not in name and name not in suite_names():
+        try:
+            suite = load_suite(name)
+        except (ImportError, AttributeError, TypeError):
+            if name in suite_names():
+                raise
             parser.error(f"there is no suite {name!r}: choose from {', '.join(suite_names())}")
-        suite = load_suite(name)
         try:
             instances[name] = suite.instances(Path(os.environ.get("CGREF_DATA", "data")).resolve())
         except OSError as error:
@@ -137,7 +140,7 @@ def main(arguments: Sequence[str] | None = None, executor: Executor | None = Non
         folder, target = output or ROOT / "benchmarks/results", (output or ROOT / "docs") / "benchmarks.md"
         try:
             status = _run(instances, options, folder, executor)
-            _write_pages(folder, target, options.suites or suite_names())
+            _write_pages(folder, target, [*instances] or suite_names())
         except (OSError, InputError) as error:
             parser.error(str(error))
         if options.quick:

@@ -100,7 +100,8 @@ def _run_chains(chains: list[_Chain], executor: Executor, keep: Callable[[Task, 
     running: dict[Future[Record], _Chain] = {executor.submit(measure, c.tasks[0]): c for c in chains}
     try:
         while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            for future in [future for future in running if future in done]:
                 chain, record = running.pop(future), future.result()
                 keep(chain.tasks.pop(0), record)
                 chain.misses = chain.misses + 1 if record["status"] == "limit" else 0
