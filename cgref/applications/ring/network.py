@@ -13,7 +13,9 @@ from cgref.applications.ring.layout import Edge, Layout
 from cgref.applications.ring.node_sets import greedy_sets
 from cgref.applications.ring.pricing import RingPricer
 from cgref.applications.ring.reader import read_demands
+from cgref.checker.families.ring import MAX_NODES
 from cgref.colgen import master_problem, program_columns, with_cardinality
+from cgref.colgen.pricing import Pricer
 from cgref.exact import InputError, Number, rational, to_text
 from cgref.model import ColumnSet, Problem, Row
 
@@ -47,6 +49,8 @@ class RingNetwork:
         name: str = "",
     ) -> None:
         matrix = _square(demands)
+        if len(matrix) > MAX_NODES:
+            raise InputError(f"a network may have {MAX_NODES} nodes at most, not {len(matrix):,}")
         names = _letters(len(matrix)) if nodes is None else tuple(map(str, nodes))
         if len(names) != len(matrix) or len(set(names)) != len(matrix):
             raise InputError(f"each of the {len(matrix)} nodes needs a name of its own")
@@ -115,25 +119,45 @@ class RingNetwork:
         """K of (5): a ring for each edge, each time that it is carried."""
         return sum(edge.times for edge in self.edges)
 
+    @property
+    def enough_rings(self) -> int:
+        """A number of rings that some optimal design does not exceed.
+
+        Without `split`, two rings whose traffic fits on one can be merged at no cost. So any two carry more
+        than the capacity between them.
+        """
+        traffic = sum(edge.traffic for edge in self.edges)
+        return (
+            self.most_rings
+            if self.split
+            else min(self.most_rings, max(1, 2 * traffic // (self.capacity + 1)))
+        )
+
     @cached_property
     def problem(self) -> Problem:
         """The covering master, (63) and (66)."""
         return self.master()
 
-    def master(self, *, partitioning: bool = False, cardinality: bool = True) -> Problem:
-        """Return the master, with equations if `partitioning`, and with the row L <= rings <= K or without."""
+    def master(
+        self, *, partitioning: bool = False, cardinality: bool = True, pricer: Pricer | None = None
+    ) -> Problem:
+        """Return the master, with equations if `partitioning`, and with the row L <= rings <= K or without.
+
+        A `pricer` replaces the knapsacks on node sets. The thesis solves (65) as an integer program, with cuts
+        or without (Section 4.4): that is `integer_pricer(cuts=True)` or `integer_pricer(cuts=False)`.
+        """
         rows = [
             Row({}, edge.times, edge.times if partitioning else None, name)
             for edge, name in zip(self.edges, self._edge_names())
         ]
-        problem = master_problem(rows, self._rings(), name=self.name)
+        problem = master_problem(rows, self._rings(pricer), name=self.name)
         if not cardinality:
             return problem
         return with_cardinality(problem, self.fewest_rings, self.most_rings, name="rings")
 
     def compact_model(self, rings: int | None = None) -> Problem:
-        """Return (6) to (10), or (18), with variables x_e and y_i for each of so many rings, by default K."""
-        count, one = self.most_rings if rings is None else rings, self._ring_rows()
+        """Return (6) to (10), or (18), with variables x_e and y_i for each ring: by default `enough_rings`."""
+        count, one = self.enough_rings if rings is None else rings, self._ring_rows()
         names = self._coordinate_names()
         width = len(names)
         rows = [
@@ -147,10 +171,15 @@ class RingNetwork:
         variables = [f"{name}_{k + 1}" for k in range(count) for name in names]
         return Problem.build(cost, rows, upper=1, integer=True, variable_names=variables, name=self.name)
 
-    def _rings(self) -> ColumnSet:
+    def _rings(self, pricer: Pricer | None) -> ColumnSet:
         layout, n = self.layout, len(self.nodes)
         size = layout.size_coordinate
         rows = [Row(line, None, side, name) for line, side, name in self._ring_rows()]
+        # The rows of (65) that only strengthen its LP: a node without a multiplexer has no traffic.
+        loads: list[dict[int, int]] = [{k: -self.capacity} for k in layout.node_coordinates]
+        for e, edge in enumerate(self.edges):
+            loads[edge.first][e] = loads[edge.second][e] = edge.traffic
+        rows += [Row(line, None, 0, f"load_{node}") for line, node in zip(loads, self.nodes)]
         rows.append(Row({**dict.fromkeys(layout.node_coordinates, 1), size: -1}, 0, 0, "size"))
         busy = layout.ends(range(len(self.edges))) or {0, 1}
         points = Problem.build(
@@ -162,16 +191,20 @@ class RingNetwork:
             variable_names=[*self._coordinate_names(), "size"],
         )
         entries = [{e: 1} for e in range(len(self.edges))]
-        columns = program_columns(points, entries, pricer=RingPricer(layout), name="ring")
+        columns = program_columns(points, entries, pricer=pricer or RingPricer(layout), name="ring")
         greedy = RingPricer(layout, greedy_sets)
-        return replace(columns, family="ring", data=layout.to_json(), heuristic=greedy, maximal=layout.maximal)
+        return replace(
+            columns, family="ring", data=layout.to_json(), heuristic=greedy, maximal=layout.maximal
+        )
 
     def _ring_rows(self) -> list[tuple[dict[int, int], int, str]]:
         """Return the coefficients, upper side and name of the rows (9), (8) and (17) of one ring."""
         m, names = len(self.edges), self._edge_names()
         rows = [({e: edge.traffic for e, edge in enumerate(self.edges)}, self.capacity, "capacity")]
         for e, edge in enumerate(self.edges):
-            rows += [({e: 1, m + edge[k]: -1}, 0, f"{end}_{names[e]}") for k, end in enumerate(("from", "to"))]
+            rows += [
+                ({e: 1, m + edge[k]: -1}, 0, f"{end}_{names[e]}") for k, end in enumerate(("from", "to"))
+            ]
         halves = (edges for edges in self.layout.links.values() if len(edges) > 1)
         return rows + [(dict.fromkeys(edges, 1), 1, f"apart_{names[edges[0]]}") for edges in halves]
 
@@ -220,7 +253,9 @@ def _square(demands: Iterable[Iterable[Number]]) -> tuple[tuple[int, ...], ...]:
     if lengths in (list(range(n - 1, 0, -1)), list(range(n - 1, -1, -1))):
         rows = [[0] * (n - len(row)) + row for row in [*rows, []][:n]]
     elif lengths != [n] * n:
-        raise InputError(f"the demands are neither a square nor its upper triangle: the rows have {lengths} numbers")
+        raise InputError(
+            f"the demands are neither a square nor its upper triangle: the rows have {lengths} numbers"
+        )
     if n < 2:
         raise InputError("a network needs at least two nodes")
     is_triangle = not any(rows[j][i] for i, j in combinations(range(n), 2))

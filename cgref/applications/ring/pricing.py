@@ -129,7 +129,9 @@ class _Search:
         sub, steps, best = self.sub, self.steps, None
         edges, costs, unit = sub.layout.edges, sub.costs, sub.unit
         value = fixed + self.correction
-        stack = [(value + table.item(0, -1), 0, sub.layout.capacity, value, self.open, ())] * (not self.is_out)
+        stack = [(value + table.item(0, -1), 0, sub.layout.capacity, value, self.open, ())] * (
+            not self.is_out
+        )
         seen: dict[tuple[int, int, int], int] = {}
         while stack:
             bound, s, room, value, alive, chosen = stack.pop()

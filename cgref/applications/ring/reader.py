@@ -27,7 +27,9 @@ def read_demands(path: FilePath, *, needs_capacity: bool = True) -> tuple[list[l
     source = open_text(path)
     # Each heading becomes one word, however it was spaced.
     lines = [
-        "_".join(found[1].lower().split()) + ": " + line[found.end() :] if (found := _HEADING.match(line)) else line
+        "_".join(found[1].lower().split()) + ": " + line[found.end() :]
+        if (found := _HEADING.match(line))
+        else line
         for line in source.lines
     ]
     tokens = Tokens(Source.of("\n".join(lines), source.file), comment="#")
@@ -57,7 +59,9 @@ def _matrix(tokens: Tokens, n: int) -> list[list[int]]:
     while True:
         expected = n if is_square else n - len(rows)
         if len(rows[-1]) != expected:
-            raise tokens.error(f"with {n} nodes, row {len(rows)} needs {expected} demands, not {len(rows[-1])}")
+            raise tokens.error(
+                f"with {n} nodes, row {len(rows)} needs {expected} demands, not {len(rows[-1])}"
+            )
         if len(rows) == n - 1 + is_square:
             break
         rows.append(_row(tokens, len(rows) + 1))

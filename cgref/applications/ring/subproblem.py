@@ -35,7 +35,12 @@ class Subproblem:
         self.layout, self.run = layout, problem.run
         out = [*problem.forbidden, *_outside_bounds(layout, problem)]
         classes = [members for members, _ in problem.charges] + out
-        extra = [*(amount for _, amount in problem.charges), *[0] * len(out), problem.constant, problem.cutoff]
+        extra = [
+            *(amount for _, amount in problem.charges),
+            *[0] * len(out),
+            problem.constant,
+            problem.cutoff,
+        ]
         numbers = problem.weights.joined(Vector.of(extra)).numerators
         self.numbers = numbers = widened(numbers, 2 * len(numbers) * magnitude(numbers))
         m, size = len(layout.edges), layout.size_coordinate
@@ -97,7 +102,9 @@ class Subproblem:
 
     def fixed_costs(self, sets: IntArray) -> IntArray:
         """Return the reduced cost of each node set without its edges, with the charges of `classes_on`."""
-        return sets @ self.node_costs + self.classes_on(sets)[0].astype(np.int64) @ self.amounts + self.constant
+        return (
+            sets @ self.node_costs + self.classes_on(sets)[0].astype(np.int64) @ self.amounts + self.constant
+        )
 
 
 def _outside_bounds(layout: Layout, problem: PricingProblem) -> list[ColumnClass]:

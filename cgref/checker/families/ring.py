@@ -35,7 +35,9 @@ class Members(Family):
         self.traffic = [self._amount(edge, "traffic") for edge in edges]
         self.ends = [(position(edge, "from", self.n), position(edge, "to", self.n)) for edge in edges]
         require(all(i < j for i, j in self.ends), "an edge must go from a lower node to a higher one")
-        require(all(points.integer) and None not in points.lower + points.upper, "a ring has bounded integers")
+        require(
+            all(points.integer) and None not in points.lower + points.upper, "a ring has bounded integers"
+        )
         is_binary = all(low >= 0 and high <= 1 for low, high in zip(points.lower[:-1], points.upper))
         require(is_binary, "the edges and nodes of a ring are 0 or 1")
 
@@ -51,7 +53,9 @@ class Members(Family):
             return "its nodes do not match its edges or its size"
         if len(set(pairs)) < len(pairs):
             return "it has two edges between the same nodes"
-        return "its traffic is too much" if sum(d * x for d, x in zip(self.traffic, z)) > self.capacity else None
+        return (
+            "its traffic is too much" if sum(d * x for d, x in zip(self.traffic, z)) > self.capacity else None
+        )
 
     def search(self, pricing: Pricing, lower: Bounds, upper: Bounds) -> Linear | None:
         """Return a ring that prices out. Only node sets that might hold one get the general search."""
@@ -92,7 +96,13 @@ class Members(Family):
         return needed | barred, needed, low, high, more
 
     def _node_sets(
-        self, knapsack: _Knapsack, costs: list[int], charges: list[Any], constant: int, lower: Bounds, upper: Bounds
+        self,
+        knapsack: _Knapsack,
+        costs: list[int],
+        charges: list[Any],
+        constant: int,
+        lower: Bounds,
+        upper: Bounds,
     ) -> Iterator[tuple[int, int]]:
         """Yield node sets as bits with their cost, but for those that a bound on their first nodes rules out."""
         stack = [(0, 0, constant)]
@@ -134,7 +144,9 @@ class Members(Family):
 class _Knapsack:
     """The profitable edges by pair of nodes, the pairs with the most profit for their traffic first."""
 
-    def __init__(self, links: dict[tuple[int, int], list[Option]], n: int, capacity: int, audit: Audit) -> None:
+    def __init__(
+        self, links: dict[tuple[int, int], list[Option]], n: int, capacity: int, audit: Audit
+    ) -> None:
         self.n, self.capacity, self.audit = n, capacity, audit
         best = {pair: max(options, key=_rate) for pair, options in links.items()}
         self.pairs = sorted(links, key=lambda pair: _rate(best[pair]), reverse=True)
@@ -192,13 +204,21 @@ class _Knapsack:
         spare = p * room + sum([gains[k] for k in inside]) - q * needed
         # A packing has its traffic, the profit that it lacks, how far its bound is above the need, and its edges.
         packings = [(0, needed, spare, 0)] * (spare >= 0)
-        for k in sorted(inside, key=lambda k: -abs(q * self.prices[k][1] - p * self.prices[k][0])) if packings else ():
+        for k in (
+            sorted(inside, key=lambda k: -abs(q * self.prices[k][1] - p * self.prices[k][0]))
+            if packings
+            else ()
+        ):
             self.audit.spend(15 * len(packings) * (1 + (spare.bit_length() + self.n**2) // 2000))
             require(len(packings) <= MAX_PACKINGS, f"a ring passes the limit of {MAX_PACKINGS:,} packings")
             merged = []
             for d, profit, bit in [(0, 0, 0), *((d, profit, 1 << e) for d, profit, e in self.options[k])]:
                 loss, fits = gains[k] - q * profit + p * d, room - d
-                merged += [(a + d, b - profit, c - loss, e | bit) for a, b, c, e in packings if c >= loss and a <= fits]
+                merged += [
+                    (a + d, b - profit, c - loss, e | bit)
+                    for a, b, c, e in packings
+                    if c >= loss and a <= fits
+                ]
             packings, least = [], needed + 1
             for packing in sorted(merged):
                 if packing[1] < least:

@@ -1,0 +1,40 @@
+"""`--as ring`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from cgref.cli.options import number
+
+if TYPE_CHECKING:
+    from cgref.applications.ring import RingNetwork
+    from cgref.model import Problem, Result, Run
+
+HELP = "a demand matrix for ring network design"
+METHODS = ("branch", "thesis")
+OPTIONS = {
+    "--capacity": {"metavar": "C", "help": "the capacity of one cluster or ring"},
+    "--split": {"action": "store_true", "help": "halve each demand, and put the halves on different rings"},
+}
+
+
+def read(args: Namespace) -> RingNetwork:
+    from cgref.applications.ring import RingNetwork
+
+    return RingNetwork.read(args.file, capacity=number(args.capacity, "--capacity"), split=args.split)
+
+
+def problem(instance: RingNetwork, args: Namespace) -> Problem:
+    return instance.problem
+
+
+def solve(instance: RingNetwork, args: Namespace, run: Run) -> Result:
+    from cgref import api
+    from cgref.applications.ring import rules, solve_rings
+
+    if args.relax:
+        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
+    theirs = rules.thesis_ndsa if instance.split else rules.thesis_nd
+    branch = theirs if args.method == "thesis" else rules.nodes_first
+    return solve_rings(instance, branch=branch, engine=args.engine, run=run)
