@@ -10,8 +10,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import cycle
 
-import numpy as np
-
 from cgref.branching.mip.bounding import Bounder, Point
 from cgref.branching.mip.choice import Choice, Chooser, choose_pair
 from cgref.branching.mip.core import Untamed

@@ -1,0 +1,79 @@
+"""Seeded problems that are too large for brute force and rich enough for cuts, propagation and heuristics."""
+
+import random
+from fractions import Fraction
+
+from cgref.model import Problem, Row
+
+
+def knapsacks(seed, n=14):
+    """Binary or general integers under a few dense rows."""
+    rng = random.Random(seed)
+    top = rng.choice([1, 1, 3])
+    weights = [[rng.randint(5, 60) for _ in range(n)] for _ in range(rng.randint(1, 4))]
+    rows = [Row(a, upper=top * sum(a) // rng.randint(2, 4)) for a in weights]
+    profits = [Fraction(a + rng.randint(0, 15), 1 + seed % 2) for a in weights[0]]
+    return Problem.build(profits, rows, upper=top, integer=True, maximize=True, constant=seed % 3)
+
+
+def fixed_charge(seed, sites=4, customers=5):
+    """Continuous flows from sites that cost something to open, with large constants and fractional demands."""
+    rng = random.Random(seed)
+    demands = [Fraction(rng.randint(5, 40), rng.choice([1, 1, 2, 10])) for _ in range(customers)]
+    flow = [[sites + i * customers + j for j in range(customers)] for i in range(sites)]
+    rows = [Row({at[j]: 1 for at in flow}, d, rng.choice([d, None])) for j, d in enumerate(demands)]
+    for i, at in enumerate(flow):
+        rows.append(Row({i: -rng.choice([20, 35, 50, 1000]), **dict.fromkeys(at, 1)}, upper=0))
+        rows += [Row({i: -500, k: 1}, upper=0) for k in at if rng.random() < 0.2]
+    costs = [rng.randint(40, 200) for _ in flow] + [
+        Fraction(rng.randint(1, 30), 4) for at in flow for _ in at
+    ]
+    others = sites * customers
+    return Problem.build(
+        costs, rows, upper=[1] * sites + [None] * others, integer=[True] * sites + [False] * others
+    )
+
+
+def partitioning(seed, m=8, n=45):
+    """Set partitioning, often infeasible, and sometimes with a row of another kind."""
+    rng = random.Random(seed)
+    columns = [rng.sample(range(m), rng.randint(2, 3 + m // 8)) for _ in range(n)]
+    rows = [Row({j: 1 for j, column in enumerate(columns) if i in column}, 1, 1) for i in range(m)]
+    if rng.random() < 0.3:
+        rows.append(Row([rng.randint(1, 9) for _ in range(n)], upper=m + rng.randint(0, 4)))
+    costs = [10 * len(column) + rng.randint(0, 20) for column in columns]
+    return Problem.build(costs, rows, upper=rng.choice([1, None]), integer=True)
+
+
+def general(seed, n=7):
+    """Entries of both signs, equations, ranges, and variables that only a row holds in."""
+    rng = random.Random(seed)
+    integer = [seed % 2 == 0 or rng.random() < 0.7 for _ in range(n)]
+    point = [Fraction(rng.randint(-4, 8), 2) for _ in range(n)]
+    rows = []
+    for _ in range(rng.randint(2, 5)):
+        a = [Fraction(rng.randint(-9, 9), rng.choice([1, 1, 1, 3])) * (rng.random() < 0.7) for _ in range(n)]
+        level = round(sum(p * q for p, q in zip(a, point)))
+        rows.append(
+            Row(a, *rng.choice([(level, None), (None, level), (level, level), (level - 1, level + 1)]))
+        )
+    lower, upper = [-2] * n, [4] * n
+    for j in rng.sample(range(n), 2):
+        rows.append(Row({j: 3}, -7, 13))
+        lower[j], upper[j] = rng.choice([(None, None), (-2, None), (None, 4)])
+    costs = [rng.randint(-9, 9) for _ in range(n)]
+    return Problem.build(costs, rows, lower=lower, upper=upper, integer=integer, maximize=rng.random() < 0.5)
+
+
+def badly_scaled(seed, n=7):
+    """Knapsacks whose points differ by less than floats can see, or whose numbers floats cannot hold."""
+    rng = random.Random(seed)
+    big = 10 ** rng.choice([7, 10, 17, 25, 60, 400])
+    weights = [[rng.randint(1, 5) * big + rng.randint(-3, 3) for _ in range(n)] for _ in range(2)]
+    rows = [Row(a, upper=rng.randint(5, 12) * big) for a in weights]
+    profits = [rng.randint(1, 5) + Fraction(rng.randint(-3, 3), big) for _ in range(n)]
+    integer = [seed % 2 == 0 or j > 1 for j in range(n)]
+    return Problem.build(profits, rows, upper=rng.choice([1, 2]), integer=integer, maximize=True)
+
+
+FAMILIES = knapsacks, fixed_charge, partitioning, general, badly_scaled
