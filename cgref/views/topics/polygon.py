@@ -108,14 +108,15 @@ def _lattice(ax: Any, problem: Problem, low: Point, high: Point) -> list[tuple[A
     return [(dots[0], "integer points")] * bool(feasible)
 
 
-def _path(steps: Sequence[Step]) -> list[tuple[Point, Point]]:
+def _path(problem: Problem, steps: Sequence[Step]) -> list[tuple[Point, Point]]:
     """Return the moves of the simplex method, up to the first branch or cut."""
     moves = []
     for step in steps:
         if isinstance(step, (Branched, CutAdded)):
             break
         if isinstance(step, Pivoted) and len(step.before.x) == 2 and step.before.x != step.after.x:
-            moves.append((step.before.x.floats(), step.after.x.floats()))
+            is_own = tuple(step.before.names[:2]) == problem.variable_names  # A master's pivots are not.
+            moves += [(step.before.x.floats(), step.after.x.floats())] * is_own
     return moves[:40]
 
 
@@ -124,7 +125,7 @@ def _draw(
 ) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    moves = _path(steps)
+    moves = _path(problem, steps)
     low, high = _window(planes, [p for move in moves for p in move] + ([] if x is None else [x.floats()]))
     region = box = [low, np.array([high[0], low[1]]), high, np.array([low[0], high[1]])]
     for plane in planes:
