@@ -28,7 +28,13 @@ def add_solver_options(parser: argparse.ArgumentParser, methods: str = "the algo
         default="auto",
         help="the LP engine; by default the size decides",
     )
-    parser.add_argument("--jobs", type=positive_integer, default=1, metavar="N", help="work in N processes")
+    parser.add_argument(
+        "--jobs",
+        type=positive_integer,
+        default=1,
+        metavar="N",
+        help="use up to N processes for independent solves, such as the regions of a front",
+    )
     console.add_options(parser)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from types import ModuleType
 
 from cgref.cli import kinds
@@ -41,4 +42,4 @@ def _check_options(kind: ModuleType, args: argparse.Namespace) -> None:
     if args.method is not None and args.relax:
         raise misuse("--method chooses how to reach integers, which --relax does not ask for")
     if args.jobs > 1 and not getattr(kind, "PARALLEL", False):
-        raise misuse(f"--jobs does not apply to {kinds.title(kind)}, which is solved in one process")
+        warnings.warn(f"--jobs has no effect: {kinds.title(kind)} is solved in one process", stacklevel=1)

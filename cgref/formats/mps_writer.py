@@ -1,36 +1,43 @@
-"""Writing MPS. Every bound that readers could disagree about is written out."""
+"""Writing MPS and .mop. Every bound that readers could disagree about is written out."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from cgref.exact import InputError, Rational
+from cgref.exact import InputError, Rational, rational
 from cgref.formats.spelling import RENAME, Spelling, unused
 from cgref.formats.text import quoted
 from cgref.model import Problem
+from cgref.model.objectives import Objective
 
 Fields = tuple[str, str, str, str]
 """A line of data: its type, two names and a number, any of which may be blank."""
 
 
-def mps_lines(problem: Problem, spelling: Spelling, fixed: bool | None) -> Iterator[str]:
+def mps_lines(
+    problem: Problem, spelling: Spelling, fixed: bool | None, objectives: Sequence[Objective] = ()
+) -> Iterator[str]:
     """Yield the lines. Short fields stand in the fixed columns, so most files are both fixed and free.
 
-    By default the fixed form is enforced only if a name holds a blank.
+    By default the fixed form is enforced only if a name holds a blank. Any `objectives` replace the problem's own.
     """
-    names = problem.variable_names + problem.row_names
+    own = Objective(problem.cost, problem.maximize, problem.constant, unused("obj", problem.row_names))
+    objectives = objectives or [own]
+    if clash := {f.name for f in objectives} & set(problem.row_names):
+        raise InputError(f"MPS cannot hold an objective and a row both named {quoted(min(clash))}; {RENAME}")
+    names = problem.variable_names + problem.row_names + tuple(f.name for f in objectives if f is not own)
     if fixed is None:
         fixed = any(" " in name for name in names)
     for name in names:
         _check_name(name, fixed)
-    objective = unused("obj", problem.row_names)
     yield f"NAME          {' '.join(problem.name.split())}".rstrip()
-    if problem.maximize:
-        yield from ("OBJSENSE", "    MAX")
+    senses = ["MAX" if f.maximize else "MIN" for f in objectives]
+    if "MAX" in senses:
+        yield from ("OBJSENSE", "    " + (" ".join(senses) if "MIN" in senses else "MAX"))
     sections = {
-        "ROWS": _rows(problem, objective),
-        "COLUMNS": _columns(problem, objective, spelling),
-        "RHS": _right_sides(problem, objective, spelling),
+        "ROWS": _rows(problem, objectives),
+        "COLUMNS": _columns(problem, objectives, spelling),
+        "RHS": _right_sides(problem, objectives, spelling),
         "RANGES": _ranges(problem, spelling),
         "BOUNDS": _bounds(problem, spelling),
     }
@@ -60,22 +67,23 @@ def _line(kind: str, first: str, second: str, number: str, fixed: bool) -> str:
     return f" {kind:<2} {first:<8}  {second:<8}  {number:>12}".rstrip()
 
 
-def _rows(problem: Problem, objective: str) -> Iterator[Fields]:
-    yield "N", objective, "", ""
+def _rows(problem: Problem, objectives: Sequence[Objective]) -> Iterator[Fields]:
+    yield from (("N", f.name, "", "") for f in objectives)
     for name, lower, upper in zip(problem.row_names, problem.row_lower, problem.row_upper):
         yield "L" if lower is None else "E" if lower == upper else "G", name, "", ""
 
 
-def _columns(problem: Problem, objective: str, spelling: Spelling) -> Iterator[Fields]:
-    matrix, costs = problem.matrix, problem.cost.numerators.tolist()
+def _columns(problem: Problem, objectives: Sequence[Objective], spelling: Spelling) -> Iterator[Fields]:
+    matrix, goals = problem.matrix, [(f, f.cost.numerators.tolist()) for f in objectives]
     starts, rows, numerators = matrix.starts.tolist(), matrix.rows.tolist(), matrix.numerators.tolist()
     denominators, marked = matrix.denominators.tolist(), False
     for j, name in enumerate(problem.variable_names):
         if problem.integer[j] != marked:
             marked = not marked
             yield "", "MARKER", "'MARKER'", "'INTORG'" if marked else "'INTEND'"
-        if costs[j] or starts[j] == starts[j + 1]:
-            yield "", name, objective, spelling.number(costs[j], problem.cost.denominator, "the objective")
+        for f, costs in goals:
+            if costs[j] or starts[j] == starts[j + 1]:
+                yield "", name, f.name, spelling.number(costs[j], f.cost.denominator, "the objective")
         for k in range(starts[j], starts[j + 1]):
             row = problem.row_names[rows[k]]
             yield "", name, row, spelling.number(numerators[k], denominators[rows[k]], row)
@@ -83,9 +91,10 @@ def _columns(problem: Problem, objective: str, spelling: Spelling) -> Iterator[F
         yield "", "MARKER", "'MARKER'", "'INTEND'"
 
 
-def _right_sides(problem: Problem, objective: str, spelling: Spelling) -> Iterator[Fields]:
-    if problem.constant:
-        yield "", "RHS", objective, spelling.number(-problem.constant.p, problem.constant.q, "the objective")
+def _right_sides(problem: Problem, objectives: Sequence[Objective], spelling: Spelling) -> Iterator[Fields]:
+    for f in objectives:
+        if constant := rational(f.constant):
+            yield "", "RHS", f.name, spelling.number(-constant.p, constant.q, "the objective")
     for name, lower, upper in zip(problem.row_names, problem.row_lower, problem.row_upper):
         side = upper if lower is None else lower
         if side != 0:  # A row with no sides is not of type N, because readers drop those.

@@ -42,6 +42,7 @@ class Objective:
     def __post_init__(self) -> None:
         sets = tuple((Vector.of(vector), rational(constant)) for vector, constant in self.column_costs)
         object.__setattr__(self, "cost", Vector.of(self.cost))
+        object.__setattr__(self, "maximize", bool(self.maximize))
         object.__setattr__(self, "constant", rational(self.constant))
         object.__setattr__(self, "column_costs", sets)
 
@@ -53,7 +54,7 @@ class Objective:
 
 @dataclass(frozen=True, repr=False)
 class MultiProblem(Displayable):
-    """The constraints of `problem`, whose own objective is ignored, under several objectives.
+    """The constraints of `problem`, under several objectives, the first of which replaces its own.
 
     Make one directly, with `MultiProblem.build`, or with `cgref.read_mop`. Unnamed objectives are called
     z1, z2, ...
@@ -67,6 +68,8 @@ class MultiProblem(Displayable):
     objectives: Sequence[Objective]
 
     def __post_init__(self) -> None:
+        if not isinstance(self.problem, Problem):
+            raise InputError(f"expected a Problem with the constraints, got {type(self.problem).__name__}")
         named = []
         sizes = [columns.points.shape[1] for columns in self.problem.column_sets]
         for k, given in enumerate(self.objectives):
@@ -82,6 +85,9 @@ class MultiProblem(Displayable):
         object.__setattr__(self, "objectives", tuple(named))
         if len(set(self.names)) < len(named):
             raise InputError(f"two objectives are named {Counter(self.names).most_common(1)[0][0]!r}")
+        for f in named[:1]:
+            first = replace(self.problem, cost=f.cost, constant=f.constant, maximize=f.maximize)
+            object.__setattr__(self, "problem", first)
 
     @classmethod
     def build(

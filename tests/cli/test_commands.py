@@ -173,7 +173,6 @@ def test_a_number_too_long_for_python_to_print_is_printed_saved_and_checked(run)
         ("solve shop.lp --method dive", "choose branch or cuts"),
         ("solve shop.lp --method cuts --relax", "--relax"),
         ("solve shop.lp --ranges", "--relax"),
-        ("solve shop.lp --jobs 2", "--jobs does not apply"),
         ("solve shop.lp --time-limit -1", "time limit"),
         ("solve shop.lp --certificate absent/proof.json", "cannot write"),
         ("solve shop.lp --certificate proof.txt", ".json"),
