@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.suite import Answer, Instance, Job
+from benchmarks.suites._highs import highs_model
 from cgref.formats import read_mop
 from cgref.multiobjective import MultiProblem, front
 
@@ -43,36 +43,15 @@ def by_highs(instance: Instance, job: Job) -> Answer:
     if len(problem.objectives) > 2:
         return Answer("skipped")
     first, second = (f.cost.floats() * f.sign for f in problem.objectives)
-    solver, started, points = _highs(problem, first), time.process_time(), []
+    solver, points = highs_model(problem.problem, first), []
     solver.addRow(-np.inf, np.inf, len(second), np.arange(len(second), dtype=np.int32), second)
-    while (left := job.limit - (time.process_time() - started)) > 0:
-        solver.setOptionValue("time_limit", solver.getRunTime() + 10 * left)  # Its clock is the wall's.
+    while True:
         solver.run()
         if (status := solver.modelStatusToString(solver.getModelStatus())) == "Infeasible":
             best = [z for z, after in zip(points, [*points[1:], None]) if after is None or after[0] != z[0]]
             return Answer("optimal", fingerprint(best), notes={"solves": len(points) + 1})
         if status != "Optimal":
-            break
+            return Answer("unknown")
         x = np.rint(solver.getSolution().col_value)
         points.append(problem.point(x.astype(np.int64)))
         solver.changeRowBounds(problem.problem.shape[0], -np.inf, second @ x - float(problem.step(1) or 1))
-    return Answer("limit")
-
-
-def _highs(problem: MultiProblem, cost: Any) -> Any:
-    import highspy
-
-    def floats(bounds: Sequence[Any], absent: float) -> Any:
-        return np.array([absent if bound is None else float(bound) for bound in bounds])
-
-    base, lp, solver = problem.problem, highspy.HighsLp(), highspy.Highs()
-    lp.num_row_, lp.num_col_ = base.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, floats(base.lower, -np.inf), floats(base.upper, np.inf)
-    lp.row_lower_, lp.row_upper_ = floats(base.row_lower, -np.inf), floats(base.row_upper, np.inf)
-    matrix = lp.a_matrix_
-    matrix.start_, matrix.index_, matrix.value_ = base.matrix.starts, base.matrix.rows, base.matrix.floats()
-    lp.integrality_ = [highspy.HighsVarType(int(mark)) for mark in base.integer]
-    for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
-        solver.setOptionValue(option, value)
-    solver.passModel(lp)
-    return solver

@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE", help="a JSON or VIPR file; it may be gzipped")
     parser.add_argument("--problem", dest="file", metavar="FILE", help="confirm that it is about this file")
     parser.add_argument("--relax", action="store_true", help="it is about the LP relaxation of that file")
+    parser.add_argument("--generate", action="store_true", help="it comes from cgref front --generate")
     parser.add_argument(
         "--work-limit",
         type=positive_integer,
@@ -38,7 +39,7 @@ def main(args: argparse.Namespace) -> int:
         from cgref.api import check
 
         verdict = check(args.certificate, _problem(args), work_limit=args.work_limit)
-    elif flags := kinds.given_flags(args) + ["--relax"] * args.relax:
+    elif flags := kinds.given_flags(args) + ["--relax"] * args.relax + ["--generate"] * args.generate:
         raise misuse(f"{flags[0]} describes the file of --problem, which is not given")
     else:
         verdict = checker.check(args.certificate, work_limit=args.work_limit)
@@ -53,12 +54,13 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _problem(args: argparse.Namespace) -> Any:
-    from cgref.formats import read_mop
+    from cgref.cli import front
     from cgref.formats.text import suffix
 
     if suffix(args.file) == ".mop" and not kinds.given_flags(args):
-        problem: Any = read_mop(args.file)
-    else:
-        kind = kinds.chosen(args)
-        problem = kind.problem(kind.read(args), args)
+        return front.read(args)
+    if args.generate:
+        raise misuse("--generate goes with a .mop file")
+    kind = kinds.chosen(args)
+    problem = kind.problem(kind.read(args), args)
     return problem.relaxed() if args.relax else problem

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from cgref.cli.options import add_solver_options, misuse
 from cgref.views import console
@@ -23,24 +24,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def main(args: argparse.Namespace) -> int:
+def read(args: argparse.Namespace) -> Any:
+    """Return the problem in the file, as --relax and --generate change it."""
     from cgref.exact import InputError
     from cgref.formats import read_mop
-    from cgref.multiobjective import front, with_listed_columns
+    from cgref.multiobjective import with_listed_columns
 
-    if (args.certificate or "").lower().endswith((".vipr", ".vipr.gz")):
-        raise misuse("VIPR cannot describe a front; save the certificate as a .json file")
-    if args.method is not None and args.relax:
-        raise misuse("--method chooses how to reach integers, which --relax does not ask for")
-    run = console.start(args, trace=bool(args.report))
     problem = read_mop(args.file)
     if len(problem.objectives) < 2:
         raise InputError(
             "there is a single objective (N row), so there is no front: use cgref solve", args.file
         )
     problem = problem.relaxed() if args.relax else problem
-    problem = with_listed_columns(problem) if args.generate else problem
+    return with_listed_columns(problem) if args.generate else problem
+
+
+def main(args: argparse.Namespace) -> int:
+    from cgref.multiobjective import front
+
+    if (args.certificate or "").lower().endswith((".vipr", ".vipr.gz")):
+        raise misuse("VIPR cannot describe a front; save the certificate as a .json file")
+    if args.method is not None and args.relax:
+        raise misuse("--method chooses how to reach integers, which --relax does not ask for")
+    run = console.start(args, trace=bool(args.report))
     result = front(
-        problem, method=args.method, carry=not args.no_carry, jobs=args.jobs, engine=args.engine, run=run
+        read(args), method=args.method, carry=not args.no_carry, jobs=args.jobs, engine=args.engine, run=run
     )
     return console.finish(result, args)

@@ -2,7 +2,7 @@
 
 All solves of a front have the same rows, and differ only in the objective and in the right side ε. So
 
-    solutions   a known solution that meets the new limits is the first incumbent
+    solutions   a known solution that meets the new limits is the first incumbent (see neighbours.py too)
     columns     generated columns stay in the master
     cuts        a Chvátal-Gomory function gives a cut for every ε: only its side F(-ε, b) changes
     bounds      each leaf of a tree bounds its part by an affine function of ε (Klamroth, Tind and Zust 2003,
@@ -14,15 +14,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 from cgref.branching import best_bound, most_fractional
 from cgref.branching.textbook import PATIENCE, Relaxations, TreeResult
 from cgref.branching.tree import Branch, Tree
 from cgref.branching.unbounded import search_finitely
-from cgref.cuts import CGFunction, given_cuts
+from cgref.cuts import CGFunction, CuttingPlanes, gomory
 from cgref.cuts.inequalities import Inequalities
-from cgref.exact import InputError, Rational, Vector
+from cgref.exact import InputError, Vector
 from cgref.model import Member, Problem, Result, Run
 from cgref.model.problem import Bounds
 from cgref.model.proof import Leaf, Move, Split
@@ -37,7 +38,7 @@ class OldTree:
     """A tree of splits with the bound of each leaf, under the upper sides that its rows had then."""
 
     moves: tuple[Move, ...]
-    bounds: tuple[Rational | None, ...]
+    bounds: tuple[Any, ...]
     sides: Bounds
 
 
@@ -66,7 +67,7 @@ def solve_from(problem: Problem, known: Inheritance, method: str, engine: Any, r
     if is_linear(problem):
         pass
     elif method == "cuts":
-        options["cuts"] = given_cuts(*_usable(known.cuts, problem))
+        options["cuts"] = partial(_carried_cuts, list(_usable(known.cuts, problem)))
     elif method == "branch" and not problem.column_sets and (known.tree or known.start):
         solver, options = _resume, {"known": known}
     elif method == "auto" and known.start is not None:
@@ -86,6 +87,12 @@ def _legacy(result: Result) -> Inheritance:
         bounds = tuple(leaf.bound for leaf in result.tree.leaves())
         return replace(legacy, tree=OldTree(result.proof.tree, bounds, result.problem.row_upper))
     return legacy
+
+
+def _carried_cuts(cuts: list[CGFunction], planes: CuttingPlanes) -> Any:
+    """Add the old cuts in the first round only. From then on the rule is Gomory's, which is sure to end."""
+    planes.rule = gomory
+    return cuts or gomory(planes)
 
 
 def _usable(cuts: tuple[CGFunction, ...], problem: Problem) -> Iterator[CGFunction]:
@@ -110,7 +117,7 @@ def _resume(problem: Problem, *, known: Inheritance, engine: Any, run: Run) -> R
 
 def _replant(tree: Tree, old: OldTree) -> None:
     """Repeat the old splits, and give each leaf the value of its old duals at the new right side."""
-    sides = tree.problem.row_upper
+    sides: Any = tree.problem.row_upper
     changed = [i for i, (new, was) in enumerate(zip(sides, old.sides)) if new != was and was is not None]
     waiting, bounds = [tree.root], iter(old.bounds)
     for move in old.moves:

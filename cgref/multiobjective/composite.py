@@ -55,7 +55,7 @@ class CompositeFunction(Displayable):
         """Return the function of an `epsilon_constraint` result with the method "branch" or "cuts", or of an LP."""
         if (origin := getattr(result, "origin", None)) is None:
             raise InputError("a composite function comes from a result of epsilon_constraint")
-        return cls(*origin, DualFunction.of(result))
+        return cls(origin[0], origin[1], DualFunction.of(result))
 
     @property
     def _others(self) -> list[int]:
@@ -124,11 +124,8 @@ class CompositeFunction(Displayable):
             constant = linear.dot(origin)
             room = self._largest_fraction(f, weights, constant) if i < len(roundings) else 0
             # When maximising: argument - t <= the largest fraction, or piece - F <= 0.
-            rows.append(
-                Row(
-                    weights, *((-room - constant, None) if sign > 0 else (None, room - constant)), f"F{i + 1}"
-                )
-            )
+            lower, upper = (-room - constant, None) if sign > 0 else (None, room - constant)
+            rows.append(Row(weights, lower, upper, f"F{i + 1}"))
         columns = [
             Column(0, {i: f.weight(t) for i, f in enumerate(sums)} | {k: -1}, None, None, True)
             for k, t in enumerate(roundings)

@@ -53,6 +53,11 @@ class Dichotomy(Search):
             hull.append(z)
         return hull
 
+    def is_nondominated(self, z: Point) -> bool:
+        """Return whether, for each objective, z is optimal in a region that gives that objective a weight."""
+        fixed = {k for region in self.regions if region.touches(z) for k, w in enumerate(region.weights) if w}
+        return len(fixed) == self.p
+
     def open_corners(self) -> list[tuple[Rational | None, ...]]:
         """Return the corner of each end and each gap that no weighted sum has closed."""
         hull = self.best_points()

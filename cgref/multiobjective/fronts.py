@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any
 
 from cgref.exact import InputError
-from cgref.model import Run
+from cgref.model import Progress, Run
 from cgref.model.objectives import MultiProblem
 from cgref.multiobjective.carry import CARRIED
 from cgref.multiobjective.dichotomy import Dichotomy
@@ -27,6 +27,10 @@ def front(
     jobs: int | None = None,
     executor: Executor | None = None,
     engine: Any = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    trace: bool = False,
+    progress: Callable[[Progress], None] | None = None,
     run: Run | None = None,
 ) -> Front:
     """Return all nondominated points of an integer program, or the extreme ones of an LP with two objectives.
@@ -41,8 +45,8 @@ def front(
         "cuts" and "bounds". The front is the same, and only the work differs.
     jobs, executor
         Solve up to `jobs` regions at once, in that many processes or on any `concurrent.futures` executor.
-    run
-        Limits and the trace. The node limit counts the nodes of all solves together.
+    time_limit, node_limit, trace, progress, run
+        As in `cgref.solve`. The limits hold for all solves together, and a step of the trace is one solve.
 
     Examples
     --------
@@ -56,7 +60,10 @@ def front(
     >>> result.solutions[1]
     {'x1': 3, 'x2': 3}
     """
-    kind, run = _kind_of_search(problem), run or Run()
+    kind = _kind_of_search(problem)
+    if run is not None and (trace or (time_limit, node_limit, progress) != (None, None, None)):
+        raise InputError("a run holds its own limits, trace and progress: give either the run or those")
+    run = run or Run(time_limit=time_limit, node_limit=node_limit, trace=trace, progress=progress)
     solver_for(problem.problem, method)
     carried = set(
         CARRIED if carry is True else () if not carry else [carry] if isinstance(carry, str) else carry

@@ -69,6 +69,6 @@ def _bounded_by_a_row(problem: Problem) -> set[int]:
         if side is not None and all(a > 0 and problem.lower[j] == 0 for j, a in row.items()):
             for j, a in row.items():
                 most = floor(side / a) if problem.integer[j] else side / a
-                if problem.upper[j] is not None and most <= problem.upper[j]:
+                if (upper := problem.upper[j]) is not None and most <= upper:
                     bounded.add(j)
     return bounded

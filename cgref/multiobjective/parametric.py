@@ -8,7 +8,7 @@ does no harm. Everything here minimises sign * objective.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from cgref.exact import InputError, Number, Rational, Vector, rational
 from cgref.model import Problem
@@ -35,7 +35,7 @@ class _Family:
     def __init__(self, problem: Problem, row: int, at: Number, engine: EngineChoice) -> None:
         self.problem, self.row, self.engine = problem, row, engine
         self.turn = 1 if problem.row_lower[row] is None else -1
-        side = problem.row_upper[row] if self.turn > 0 else problem.row_lower[row]
+        side: Any = problem.row_upper[row] if self.turn > 0 else problem.row_lower[row]
         self.shift = self.turn * side - rational(at)
         self.lp = make_engine(problem, engine)
 
@@ -49,7 +49,7 @@ class _Family:
 
     def line(self, t: Rational) -> _Line:
         solution = self.solve(t)
-        if solution.multipliers is None:
+        if solution.multipliers is None or solution.objective is None:
             raise InputError("the LP is unbounded, so it has no duals")
         slope = self.turn * solution.multipliers[self.row]
         return _Line(slope, self.problem.sign * solution.objective - slope * t, solution.multipliers)

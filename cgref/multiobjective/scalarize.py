@@ -140,7 +140,8 @@ def limit_row(problem: MultiProblem, k: int, limit: Rational | None, maximize: b
     """Return "objective k is no worse than the limit" as a row: <= if we maximise, and >= if we minimise."""
     factor = problem.signs[k] if maximize else -problem.signs[k]
     side = None if limit is None else factor * limit
-    return Row(unit(problem, k, factor), *((None, side) if maximize else (side, None)), problem.names[k])
+    lower, upper = (None, side) if maximize else (side, None)
+    return Row(unit(problem, k, factor), lower, upper, problem.names[k])
 
 
 def epsilon_problem(problem: MultiProblem, epsilon: Epsilon, *, objective: int | str = 0) -> Problem:

@@ -65,6 +65,10 @@ class Search(ABC):
     def open_corners(self) -> Sequence[Bounds]:
         """Return boxes that hold whatever is missing of the front."""
 
+    @abstractmethod
+    def is_nondominated(self, z: Point) -> bool:
+        """Return whether the regions so far prove that nothing dominates a point."""
+
     def front(self) -> Front:
         """Search until the front is complete or the run is stopped."""
         status: Status
@@ -81,7 +85,7 @@ class Search(ABC):
             if status == "limit"
             else []
         )
-        found = [(self.found[z], status == "optimal" or self._is_nondominated(z)) for z in self.best_points()]
+        found = [(self.found[z], status == "optimal" or self.is_nondominated(z)) for z in self.best_points()]
         return Front.of(
             self.problem,
             found,
@@ -137,14 +141,15 @@ class Search(ABC):
         self._cuts[job.weights], self._trees[job.weights] = answer.legacy.cuts, answer.legacy.tree
         if answer.bound is not None or answer.status == "infeasible":
             self.note_region(Region(job.weights, job.upper, answer.bound, answer.proof))
-        z = None if answer.x is None else self._keep(Found.of(self.problem, answer))
+        z = None if answer.x is None else self.keep(Found.of(self.problem, answer))
         for x in answer.incumbents if "solutions" in self.carry else ():
-            self._keep(Found.of(self.problem, answer, x))
+            self.keep(Found.of(self.problem, answer, x))
         if answer.status not in ("optimal", "infeasible"):
             raise Stopped("a solve did not finish")
         return z
 
-    def _keep(self, solution: Found) -> Point:
+    def keep(self, solution: Found) -> Point:
+        """Take in a feasible solution, and return its z."""
         z = self.own_sense(solution.point)
         if z not in self.found:
             self.found[z] = solution
@@ -157,11 +162,6 @@ class Search(ABC):
     def note_region(self, region: Region) -> None:
         """Take in a statement that was proved."""
         self.regions.append(region)
-
-    def _is_nondominated(self, z: Point) -> bool:
-        """Return whether, for each objective, z is optimal in a region that gives that objective a weight."""
-        fixed = {k for region in self.regions if region.touches(z) for k, w in enumerate(region.weights) if w}
-        return len(fixed) == self.p
 
     def own_sense(self, z: Sequence[Any]) -> tuple[Any, ...]:
         """Turn z into the objectives' own senses, or back."""

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cgref.colgen.cut_and_price import best_against as best_against
+from cgref.colgen.cut_and_price import best_against
 from cgref.colgen.members import named, to_member
 from cgref.cuts import CGFunction
 from cgref.cuts.duality import combination, proof_of
@@ -197,8 +197,12 @@ class EpsilonSensitivity(Displayable):
             if not span:
                 return
             t, lp = span.lower, self._lp(span.lower)
-            least = lp.sign * lagrangian_bound(lp, y)
-            if t in last and not y[self._row] and solve_lp(lp, engine=self.engine).objective == least:
+            bound: Any = lagrangian_bound(lp, y)
+            if (
+                t in last
+                and not y[self._row]
+                and solve_lp(lp, engine=self.engine).objective == lp.sign * bound
+            ):
                 yield span, y, False
                 return
             end = t + min(reach for F in self._sides if (reach := self._reach(F, t)) is not None)
@@ -232,6 +236,10 @@ class EpsilonSensitivity(Displayable):
     def _prices_out(self, column: Any, G: CGFunction, ray: bool) -> bool:
         a = self._column(column)
         return bool(self._whole.sign * (G(a.entries) - (0 if ray else a.cost)) > 0)
+
+    def infeasible(self, lower: Number | None = None, upper: Number | None = None) -> list[Interval]:
+        """Return the ε at which the restricted master has no solution."""
+        return joined(piece.interval for piece in self.pieces(lower, upper) if not piece.feasible)
 
     def generated(
         self, column: Any, lower: Number | None = None, upper: Number | None = None

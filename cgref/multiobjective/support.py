@@ -42,7 +42,7 @@ def supports(points: Sequence[Sequence[Rational]]) -> list[Support]:
         for k in range(p):
             lp.set_row_bounds(k, None, z[k])
         best = lp.solve()
-        assert best.multipliers is not None
+        assert best.multipliers is not None and best.objective is not None
         if best.objective < sum(z):
             evidence.append(Support(mixture=best.x))
         else:

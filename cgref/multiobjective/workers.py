@@ -17,9 +17,7 @@ from cgref.model import Result, Run
 Task: TypeAlias = Callable[..., Result]
 """A solve that lacks only its keyword `run`."""
 
-_IN_FLIGHT = (
-    8  # With an executor of unknown size. Not the number of cores: the output may not depend on that.
-)
+_IN_FLIGHT = 8  # For an executor of unknown size. The output may not depend on the number of cores.
 _POLL = 0.1  # seconds
 
 

@@ -12,16 +12,21 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import inf
+from operator import add
 from typing import Any
 
 from cgref.exact import ceil, floor
 from cgref.model.objectives import Point
 from cgref.model.problem import Bounds
-from cgref.model.steps.fronts import RegionSearched
+from cgref.model.steps.fronts import NeighboursFound, RegionSearched
+from cgref.multiobjective.neighbours import Neighbours
 from cgref.multiobjective.regions import Corner, SearchRegion, moved, within
-from cgref.multiobjective.result import Region
+from cgref.multiobjective.result import Found, Region
 from cgref.multiobjective.search import Job, Search
+
+_LOOKS = 200  # points whose neighbours are tried between two solves
 
 
 @dataclass(frozen=True)
@@ -44,16 +49,37 @@ class ZoneSearch(Search):
             (f.sign * f.constant, self.problem.step(k)) for k, f in enumerate(self.problem.objectives)
         ]
         self._points: dict[Corner, Point] = {}
-        self._visited: Corner = (inf,) * self.p
+        tuned = self.method == "auto" and "solutions" in self.carry
+        self._neighbours = Neighbours.of(self.problem) if tuned else None
+        self._unexplored: deque[Corner] = deque()
 
     def explore(self) -> None:
         """Visit zones until none is open."""
         visits: deque[Visit] = deque()
-        while self.region.open:
+        while self._look_around():
             while len(visits) < self.team.width and (choice := next(self._choices(visits), None)):
                 visits.append(self._start(*choice))
-            self._visited = visits[0].zone
             self.finish(visits.popleft().job)
+
+    def _look_around(self) -> bool:
+        """Take in the neighbours of the best points that lie in an open zone, and return whether one is left."""
+        region, budget, known = self.region, _LOOKS, len(self.found)
+        while self._neighbours is not None and self._unexplored and region.open and budget:
+            self.run.check()
+            if (corner := self._unexplored.popleft()) in region.points:
+                budget -= 1
+                for x in self._neighbours.around(
+                    self.found[self._points[corner]].x, partial(self._is_open, corner)
+                ):
+                    self.keep(Found(self.problem.point(x), x))
+        if len(self.found) > known:
+            self._count()
+            self.run.record(NeighboursFound(len(self.found) - known, len(region.open)))
+        return bool(region.open)
+
+    def _is_open(self, corner: Corner, change: Corner) -> bool:
+        z = tuple(map(add, corner, change))
+        return any(within(z, zone) for zone in self.region.open)
 
     def _choices(self, busy: Sequence[Visit]) -> Iterator[tuple[Corner, int, Corner]]:
         """Yield (zone, objective, limits) for the solves that none of those under way will make needless."""
@@ -79,10 +105,10 @@ class ZoneSearch(Search):
 
     def finish(self, job: Job) -> Any:
         """Take in a solve, and record what it did to the zones."""
-        region, counts = self.region, self.run.counts
+        region = self.region
         known, cleared = list(region.points), region.cleared
         z = super().finish(job)
-        counts["points"], counts["open zones"] = len(region.points), len(region.open)
+        self._count()
         if self.run.tracing and self.endless is None:
             names, k = self.problem.names, job.weights.index(1)
             senses = ["<=" if sign > 0 else ">=" for sign in self.problem.signs]
@@ -100,10 +126,17 @@ class ZoneSearch(Search):
             self.run.record(step)
         return z
 
+    def _count(self) -> None:
+        self.run.counts["points"], self.run.counts["open zones"] = (
+            len(self.region.points),
+            len(self.region.open),
+        )
+
     def note_point(self, z: Point) -> None:
         """Split the zones that hold the point."""
         self._points[corner := self._in_steps(z)] = z
-        self.region.add_point(corner)
+        if self.region.add_point(corner):
+            self._unexplored.append(corner)
 
     def note_region(self, region: Region) -> None:
         """Close the zones that lie in the box which a solve has proved empty."""
@@ -111,8 +144,12 @@ class ZoneSearch(Search):
         k = region.weights.index(1)
         origin, step = self._grid[k]
         below = inf if region.bound is None else ceil((region.bound - origin) / step) - 1
-        box = moved(self._in_steps(region.upper), k, below)
-        self.region.add_empty(box if "bounds" in self.carry else tuple(map(min, box, self._visited)))
+        self.region.add_empty(moved(self._in_steps(region.upper), k, below))
+
+    def is_nondominated(self, z: Point) -> bool:
+        """Return whether, for each objective, the box of the points that beat z by a step is empty."""
+        corner = self._in_steps(z)
+        return all(self.region.is_empty(moved(corner, k, corner[k] - 1)) for k in range(self.p))
 
     def best_points(self) -> list[Point]:
         """Return the points that no other known point dominates."""

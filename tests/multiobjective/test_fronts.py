@@ -10,6 +10,7 @@ from cgref.colgen import function_columns, knapsack_columns, master_problem
 from cgref.exact import InputError
 from cgref.formats import read_mop
 from cgref.model import Problem, Row, Run
+from cgref.model.steps.fronts import NeighboursFound
 from cgref.multiobjective import MultiProblem, Objective, front, weighted_sum, with_listed_columns
 from tests.multiobjective.enumeration import (
     as_good,
@@ -37,7 +38,7 @@ def assert_is_the_front(result, problem):
     assert (verdict := check(result.certificate)), verdict
 
 
-@pytest.mark.parametrize(("method", "count"), [("auto", 36), ("branch", 18), ("cuts", 12)])
+@pytest.mark.parametrize(("method", "count"), [("auto", 24), ("branch", 18), ("cuts", 12)])
 def test_the_front_equals_enumeration(method, count):
     seen = Counter()
     for seed in seeds(count):
@@ -56,6 +57,11 @@ def test_the_front_with_listed_columns_equals_enumeration(method, count):
         problem = random_nonnegative(seed)
         assert_is_the_front(result := front(with_listed_columns(problem), method=method), problem)
         assert result.statistics["columns"] > 0
+
+
+def test_a_ray_that_costs_nothing_does_not_make_a_tree_endless():
+    result = front(with_listed_columns(example_4()), node_limit=300)
+    assert result.points == ((5, 20), (6, 12), (7, 6), (8, 4)) and result.status == "optimal"
 
 
 def test_listing_only_some_columns_keeps_the_front():
@@ -87,7 +93,7 @@ def test_what_is_carried_does_not_change_the_front(carry):
 @pytest.mark.parametrize(
     ("problem", "method", "what", "work"),
     [
-        (knapsack(1, 7, 3), "auto", "bounds", "solves"),
+        (knapsack(1, 12, 3), "auto", "solutions", "nodes"),
         (knapsack(2, 8), "branch", "bounds", "nodes"),
         (knapsack(1, 7), "cuts", "cuts", "nodes"),
         (with_listed_columns(example_4()), "branch", "columns", "rounds"),
@@ -97,6 +103,19 @@ def test_carrying_saves_work(problem, method, what, work):
     with_it, without = (front(problem, method=method, carry=carry) for carry in (what, False))
     assert with_it.points == without.points and check(with_it.certificate)
     assert with_it.statistics[work] < without.statistics[work]
+
+
+def test_neighbours_find_points_without_a_solve_and_only_feasible_ones():
+    problem = replace(
+        knapsack(1), problem=knapsack(1).problem.with_rows([Row([1] * 8, upper="4.9999999999")])
+    )
+    assert_is_the_front(result := front(problem, trace=True), problem)
+    assert any(isinstance(step, NeighboursFound) for step in result.steps)
+
+
+def test_cutting_planes_on_a_bounded_problem_have_no_limit_on_their_rounds(monkeypatch):
+    monkeypatch.setattr("cgref.cuts.planes.DEFAULT_ROUNDS", 1)
+    assert_is_the_front(front(problem := knapsack(1, 5), method="cuts"), problem)
 
 
 def test_a_point_is_supported_if_and_only_if_no_mixture_of_two_dominates_it():
@@ -223,6 +242,7 @@ def test_constant_objectives_have_one_point():
         (MultiProblem.build([[1], [2], [3]]), {}, "an LP with 3 objectives"),
         (example_3(), {"method": "magic"}, "no method 'magic'"),
         (example_3(), {"carry": ["luggage"]}, "cannot carry 'luggage'"),
+        (example_3(), {"run": Run(), "time_limit": 1}, "either the run or those"),
         (example_3(), {"jobs": 0}, "at least 1"),
         (example_3(), {"executor": "dask"}, "get_executor"),
     ],

@@ -85,12 +85,12 @@ def verify(certificate: Any, audit: Audit) -> str:
     documents = field(proof, "regions", list)
     regions = [_region(document, len(objectives), audit) for document in documents]
     is_lp = len(objectives) == 2 and not any(problem.integer) and not any(s.integer for s in problem.sets)
-    hiding = _gaps(points, regions, audit) if is_lp else _zones(problem, objectives, points, audit)
-    for corner in hiding:
+    steps = None if is_lp else _steps(problem, objectives)
+    for corner in _gaps(points, regions, audit) if steps is None else _zones(points, steps, audit):
         audit.spend(len(corner) * (len(regions) + len(open_boxes)))
         if not any(r.empties(corner) for r in regions) and not any(_within(corner, b) for b in open_boxes):
             raise Rejected(f"a point may be missing: nothing rules out {_in_words(corner, objectives)}")
-    proved = _count_nondominated(points, field(claim, "nondominated", list), regions, status, audit)
+    proved = _count_nondominated(points, field(claim, "nondominated", list), regions, steps, status, audit)
     _require_support(points, field(claim, "supported", list), field(proof, "support", list), status, audit)
     for k, (region, document) in enumerate(zip(regions, documents)):
         try:
@@ -216,17 +216,26 @@ def _require_attained(
             raise Rejected(f"point {i} is dominated by another one, or repeats it")
 
 
-def _zones(problem: Problem, objectives: list[Objective], points: list[Point], audit: Audit) -> list[Point]:
-    """Return boxes that hold every value that the objectives can take and no point dominates or equals."""
-    steps: list[Any] = [problem.step(f.cost, f.forms) for f in objectives]
+def _steps(problem: Problem, objectives: list[Objective]) -> Point:
+    """Return, for each objective, a positive number that divides the difference of any two of its values."""
+    steps = [problem.step(f.cost, f.forms) for f in objectives]
     require(None not in steps, "only a front of discrete objectives, or of an LP with two, can be proved")
-    zones: list[Point] = [(None,) * len(objectives)]
+    return tuple(step or 1 for step in steps)
+
+
+def _lowered(corner: Point, k: int, value: Number) -> Point:
+    return (*corner[:k], value, *corner[k + 1 :])
+
+
+def _zones(points: list[Point], steps: Point, audit: Audit) -> list[Point]:
+    """Return boxes that hold every value that the objectives can take and no point dominates or equals."""
+    zones: list[Point] = [(None,) * len(steps)]
     for z in points:
         hit = [_within(z, zone) for zone in zones]
         kept = [zone for zone, inside in zip(zones, hit) if not inside]
         # What z does not dominate or equal is better in some objective k, and so by a whole step.
         parts = {
-            (*zone[:k], z[k] - (step or 1), *zone[k + 1 :]): None
+            _lowered(zone, k, z[k] - step): None
             for zone, inside in zip(zones, hit)
             if inside
             for k, step in enumerate(steps)
@@ -254,7 +263,12 @@ def _gaps(points: list[Point], regions: list[Region], audit: Audit) -> list[Poin
 
 
 def _count_nondominated(
-    points: list[Point], marks: list[Any], regions: list[Region], status: str, audit: Audit
+    points: list[Point],
+    marks: list[Any],
+    regions: list[Region],
+    steps: Point | None,
+    status: str,
+    audit: Audit,
 ) -> int:
     """Return how many points are marked nondominated. In a complete front that needs no further proof."""
     require(
@@ -263,8 +277,12 @@ def _count_nondominated(
     )
     for i, z in enumerate(points):
         if marks[i] and status == "limit":
-            audit.spend(3 * len(z) * len(regions))
-            fixed = {k for r in regions if r.touches(z) for k, w in enumerate(r.weights) if w}
+            audit.spend(3 * len(z) * len(z) * len(regions))
+            if steps is None:
+                fixed = {k for r in regions if r.touches(z) for k, w in enumerate(r.weights) if w}
+            else:
+                better = (_lowered(z, k, z[k] - step) for k, step in enumerate(steps))
+                fixed = {k for k, box in enumerate(better) if any(r.empties(box) for r in regions)}
             require(len(fixed) == len(z), f"nothing shows that point {i} is nondominated")
         require(marks[i] or status == "limit", f"point {i} of a complete front is not marked nondominated")
     return sum(marks)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cgref.exact import Rational
 from cgref.model.steps import Step
 
-__all__ = ["RegionSearched", "WeightsTried"]
+__all__ = ["NeighboursFound", "RegionSearched", "WeightsTried"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,14 @@ class RegionSearched(Step):
     point: tuple[Rational, ...] | None
     new: bool
     closed: int
+    open: int
+
+
+@dataclass(frozen=True)
+class NeighboursFound(Step):
+    """Small changes to known solutions gave `count` new points, after which `open` zones remain."""
+
+    count: int
     open: int
 
 

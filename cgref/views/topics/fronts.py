@@ -11,7 +11,7 @@ from cgref.exact import Vector, to_float, to_text
 from cgref.model.certificate import optional_text
 from cgref.model.objectives import MultiProblem, Point
 from cgref.model.problem import Bounds
-from cgref.model.steps.fronts import RegionSearched, WeightsTried
+from cgref.model.steps.fronts import NeighboursFound, RegionSearched, WeightsTried
 from cgref.multiobjective import Efficiency, Front, Scalarized
 from cgref.views import programs
 from cgref.views.document import Blocks, Equations, Figure, Items, Paragraph, Pause, notice, paragraph, table
@@ -65,6 +65,12 @@ def _searched(step: RegionSearched, story: Story) -> Blocks:
         text + say(" That closes {} and leaves {} open.", counted(step.closed, "zone"), step.open)
     )
     yield Pause()
+
+
+@narrates(NeighboursFound)
+def _neighbours(step: NeighboursFound, story: Story) -> Blocks:
+    words = "Changing one or two variables of the known solutions gives {}, and leaves {} open."
+    yield from (paragraph(words, counted(step.count, "new point"), counted(step.open, "zone")), Pause())
 
 
 @narrates(WeightsTried)
@@ -209,7 +215,7 @@ def _figures(front: Front) -> Iterator[Figure]:
         yield Figure(
             "front",
             say(caption if front.status == "optimal" else "The points so far."),
-            partial(draw_front, front),
+            partial(_draw_outlined, front),
         )
     elif front.points:
         yield Figure(
@@ -250,10 +256,17 @@ def draw_front(front: Front, ax: Any, outline: bool = True) -> list[tuple[Any, s
     for k, corner in enumerate(front.open_regions):
         box = _shade(ax, front.problem.signs, corner)
         entries += [(box, "still open")] * (k == 0)
-    for f, axis in zip(front.problem.objectives, (ax.xaxis, ax.yaxis)):
+    for k, (f, axis) in enumerate(zip(front.problem.objectives, (ax.xaxis, ax.yaxis))):
+        whole = not front.continuous and all(z[k].q == 1 for z in front.points)
+        if whole and type(ticks := axis.get_major_locator()).__name__ == "AutoLocator":  # Not the user's own.
+            ticks.set_params(integer=True)
         axis.set_label_text(f"{label(name(f.name))} ({'max' if f.maximize else 'min'})")
     legend(ax, entries)
     return entries
+
+
+def _draw_outlined(front: Front, ax: Any) -> None:
+    draw_front(front, ax)
 
 
 def _shade(ax: Any, signs: Sequence[int], corner: Bounds) -> Any:
