@@ -124,7 +124,7 @@ class Repair:
         """Return a v such that, if no column is below it, the bound reaches the target (Proposition 6)."""
         master = self.master
         value = master.dual_value(multipliers, False)
-        if value is None or value <= target:
+        if value is None or value <= target or not master.sets:
             return None
         options = []
         if None not in self.counting_rows:
