@@ -23,7 +23,7 @@ def table_8(label: str) -> IntegerQuality:
 
 
 def _instances(data: Path) -> list[Instance]:
-    return [replace(instance, group="") for instance in airline_instances(data) if instance.name in TABLE_9]
+    return [replace(instance, group="", limit=None) for instance in airline_instances(data) if instance.name in TABLE_9]
 
 
 def _generate(method: str, instance: Instance, job: Job) -> Answer:

@@ -19,6 +19,7 @@ def airline_instances(data: Path) -> list[Instance]:
             row["optimum"],
             quick=int(row["columns"]) < 500,
             group="aa" if label.startswith("aa") else "nw and kl",
+            limit=60 if label.startswith("aa") else None,
         )
         for label, row in sorted(rows.items(), key=lambda item: item[0].startswith("aa"))
     ]

@@ -20,7 +20,8 @@ from cgref.colgen.enumeration import solve_by_enumeration
 _COUNTS = {
     "enumerations": "Enumerations",
     "columns": "Columns in the last restricted masters",
-    "lps": "LPs in their trees",
+    "nodes": "Nodes of their trees",
+    "pivots": "Pivots",
 }
 
 

@@ -19,7 +19,7 @@ SEEDS, SHOWN, ALPHA = range(10), 3, "0.8"
 def walk(story: Story) -> Blocks:
     """Yield the whole walk-through."""
     instances = {seed: SetPartitioning.random(8, seed=seed) for seed in SEEDS}
-    optima = {seed: solve_set_partitioning(instance) for seed, instance in instances.items()}
+    optima = {seed: solve_set_partitioning(instance, "branch") for seed, instance in instances.items()}
     bounds = {seed: solve_lp(instance.problem).objective for seed, instance in instances.items()}
     runs = {
         seed: compare_methods(instances[seed], ALPHA)

@@ -178,6 +178,12 @@ def test_a_stopped_run_keeps_a_valid_certificate(method):
     assert (result.status, result.lp_value, check(result).status) == ("limit", None, "verified")
 
 
+def test_an_enumeration_stops_at_its_column_limit_with_the_bound_so_far(write, capsys):
+    assert main(["solve", write(TEXT), "--as", "set-partitioning", "--column-limit", "3", "--json"]) == 3
+    answer = json.loads(capsys.readouterr().out)
+    assert [answer[key] for key in ("status", "objective", "bound", "columns")] == ["limit", None, "5", 3]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_row_that_no_column_covers_is_a_proved_infeasibility(method, write, capsys):
     assert main(["solve", write("4" + TEXT[1:]), "--as", "set-partitioning", "--method", method]) == 0

@@ -18,14 +18,15 @@ from cgref.model.display import Displayable
 from cgref.model.proof import Leaf
 
 STRATEGIES = {"standard": UnitColumns, "boxstep": Boxstep, "subgradient": Subgradient, "iq": IntegerQuality}
-METHODS = ("branch", "enumerate", *STRATEGIES)
+METHODS = ("enumerate", "branch", *STRATEGIES)
 
 
 def solve_set_partitioning(
     instance: SetPartitioning,
-    method: str | DualStrategy = "branch",
+    method: str | DualStrategy = "enumerate",
     *,
     prove: bool = False,
+    column_limit: int | None = None,
     engine: Any = "auto",
     run: Run | None = None,
 ) -> SetPartitioningResult:
@@ -34,11 +35,13 @@ def solve_set_partitioning(
     Parameters
     ----------
     method
-        "branch" and "enumerate" prove the optimum: by branch-and-bound with reduced-cost fixing, and by the
-        strategy of Rönnberg and Larsson (2018), Section 3.1. "standard", "boxstep", "subgradient", "iq" and
+        "enumerate" and "branch" prove the optimum: by the strategy of Rönnberg and Larsson (2018), Section
+        3.1, and by branch-and-bound on all columns. "standard", "boxstep", "subgradient", "iq" and
         any dual strategy generate columns for the LP, and solve the integer program over those alone.
     prove
         After generating, go on by "enumerate" from the columns, the duals and the partition at hand.
+    column_limit
+        The most columns that "enumerate" may take. If they prove too few, the status is "limit".
 
     Examples
     --------
@@ -59,12 +62,13 @@ def solve_set_partitioning(
     with run.interruptible():
         if method == "branch":
             return _result(solve_mip(instance.problem, engine=engine, run=run), instance, name)
+        limit = instance.shape[1] if column_limit is None else column_limit
         if method == "enumerate":
-            return _enumerate(instance, name, None, engine, run)
+            return _enumerate(instance, name, None, limit, engine, run)
         duals = STRATEGIES[method]() if isinstance(method, str) else method
         result = generate_and_solve(instance, name, duals, engine, run)
         if prove and result.status in ("feasible", "unknown"):
-            return _enumerate(instance, name, result, engine, run)
+            return _enumerate(instance, name, result, limit, engine, run)
         return result
 
 
@@ -81,12 +85,17 @@ def _name(method: str | DualStrategy) -> str:
 
 
 def _enumerate(
-    instance: SetPartitioning, name: str, first: SetPartitioningResult | None, engine: Any, run: Run
+    instance: SetPartitioning,
+    name: str,
+    first: SetPartitioningResult | None,
+    limit: int,
+    engine: Any,
+    run: Run,
 ) -> SetPartitioningResult:
     known: dict[str, Any] = {}
     if first is not None:
         known = {"multipliers": first.lp_duals, "columns": first.columns, "start": first.x}
-    found = solve_by_enumeration(instance.problem, engine=engine, run=run, **known)
+    found = solve_by_enumeration(instance.problem, column_limit=limit, engine=engine, run=run, **known)
     more = {} if first is None else {"lp_value": first.lp_value, "lp_duals": first.lp_duals}
     return _result(found, instance, name, columns=tuple(found.variables), **more)
 

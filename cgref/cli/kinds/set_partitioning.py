@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
+from cgref.cli.kinds._enumerating import COLUMN_LIMIT
 from cgref.cli.options import misuse, number, positive_integer
 
 if TYPE_CHECKING:
@@ -12,8 +13,9 @@ if TYPE_CHECKING:
     from cgref.model import Problem, Result, Run
 
 HELP = "columns with their costs, in the layout of OR-Library"
-METHODS = ("branch", "enumerate", "standard", "boxstep", "subgradient", "iq")
+METHODS = ("enumerate", "branch", "standard", "boxstep", "subgradient", "iq")
 OPTIONS = {
+    **COLUMN_LIMIT,
     "--alpha": {"metavar": "A", "help": "the first step length of the methods iq and subgradient"},
     "--t-max": {"metavar": "T", "type": positive_integer, "help": "their most steps between two pricings"},
     "--prove": {
@@ -37,14 +39,18 @@ def solve(instance: SetPartitioning, args: Namespace, run: Run) -> Result:
     from cgref import api
     from cgref.applications.set_partitioning.solving import STRATEGIES, solve_set_partitioning
 
-    method: Any = args.method or "branch"
+    method: Any = args.method or "enumerate"
     given = {"alpha": number(args.alpha, "--alpha"), "t_max": args.t_max}
     if parameters := {key: value for key, value in given.items() if value is not None}:
         if method not in ("iq", "subgradient"):
             raise misuse("--alpha and --t-max go with --method iq or subgradient")
         method = STRATEGIES[method](**parameters)
+    if args.column_limit is not None and (args.relax or not (args.prove or method == "enumerate")):
+        raise misuse("--column-limit goes with the method enumerate, or with --prove")
     if args.relax:
         if args.prove:
             raise misuse("--prove is about the integer optimum, which --relax does not ask for")
         return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
-    return solve_set_partitioning(instance, method, prove=args.prove, engine=args.engine, run=run)
+    return solve_set_partitioning(
+        instance, method, prove=args.prove, column_limit=args.column_limit, engine=args.engine, run=run
+    )
