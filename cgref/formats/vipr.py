@@ -56,7 +56,8 @@ def _sparse(values: dict[int, Number]) -> str:
 
 def _words(names: list[str]) -> list[str]:
     """Return distinct names without spaces, braces or comment signs, changing as few as possible."""
-    taken, words = set(names), {}
+    taken = set(names)
+    words: dict[str, None] = {}
     for k, name in enumerate(names):
         word = re.sub(r"[^!-~]|[%{}]", "_", name) or "_"
         if word != name or word in words:

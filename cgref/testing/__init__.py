@@ -7,22 +7,34 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from cgref.testing.columns import members, written_out
 from cgref.testing.oracles import Answer, brute_force, integer_points, nondominated_points, optimum, vertices
 
 _HOMES = {
     "cases": ("case", "reaches"),
     "programs": ("integer_programs", "linear_programs"),
+    "solvers": ("Counterexample", "check_solver"),
     "strategies": (
         "cg_functions",
         "cutting_stock_problems",
         "multiobjective_problems",
         "multipliers",
+        "pricing_problems",
         "rationals",
         "set_partitioning_problems",
     ),
 }
 
-__all__ = ["Answer", "brute_force", "integer_points", "nondominated_points", "optimum", "vertices"]
+__all__ = [
+    "Answer",
+    "brute_force",
+    "integer_points",
+    "members",
+    "nondominated_points",
+    "optimum",
+    "vertices",
+    "written_out",
+]
 __all__ += [name for names in _HOMES.values() for name in names]
 
 

@@ -38,8 +38,8 @@ def _dot(a: Sequence[int], x: Sequence[int]) -> int:
     return sum(map(mul, a, x))
 
 
-def _unit(n: int, j: int, a: int = 1, b: int = 0) -> Integers:
-    return (*(a * (k == j) for k in range(n)), b)
+def _unit(n: int, j: int) -> Integers:
+    return tuple(int(k == j) for k in range(n + 1))
 
 
 def _half_spaces(problem: Problem) -> list[Integers]:
@@ -62,48 +62,60 @@ def _afford(candidates: int) -> None:
         raise InputError(f"the problem is too large for brute force: over {MOST_CANDIDATES:,} candidates")
 
 
-def _meeting_point(planes: Sequence[Integers]) -> Integers | None:
-    """Return the only common point of n planes in n dimensions, by Gauss-Jordan elimination, or None."""
-    rows = [list(plane) for plane in planes]
-    for k in range(len(rows)):
-        r = next((r for r in range(k, len(rows)) if rows[r][k]), None)
-        if r is None:
-            return None
-        rows[k], rows[r] = rows[r], rows[k]
-        pivot = rows[k]
-        for i, row in enumerate(rows):
-            if i != k and row[k]:
-                rows[i] = [a * pivot[k] - p * row[k] for a, p in zip(row, pivot)]
-    q = lcm(*(row[k] for k, row in enumerate(rows)))
-    return _lowest([*(row[-1] * (q // row[k]) for k, row in enumerate(rows)), q])
-
-
 def _lowest(numbers: Sequence[int]) -> Integers:
     common = gcd(*numbers) or 1
     return tuple(a // common for a in numbers)
 
 
-def _corners(system: Sequence[Integers], n: int, more: Sequence[Integers] = ()) -> list[Integers]:
-    """Return the points of the system in which n of its planes, or of some more, meet."""
-    planes = {max(_lowest(h), _lowest([-a for a in h])) for h in (*system, *more) if any(h[:n])}
-    _afford(comb(len(planes), n))
-    found = {point for tight in combinations(planes, n) if (point := _meeting_point(tight))}
-    return sorted(p for p in found if all(_dot(h[:n], p) <= h[n] * p[n] for h in system))
+def _eliminated(rows: Sequence[Sequence[int]]) -> dict[int, Sequence[int]]:
+    """Return independent rows by their pivot column, which is zero in the other rows: Gauss-Jordan elimination."""
+    done: dict[int, Sequence[int]] = {}
+    for row in rows:
+        for k, pivot in done.items():
+            if row[k]:
+                row = [a * pivot[k] - p * row[k] for a, p in zip(row, pivot)]
+        if any(row):
+            j, row = next(j for j, a in enumerate(row) if a), _lowest(row)
+            done = {
+                k: [a * row[j] - p * old[j] for a, p in zip(old, row)] if old[j] else old
+                for k, old in done.items()
+            }
+            done[j] = row
+    return done
 
 
-def _generators(system: Sequence[Integers], n: int) -> tuple[list[Integers], list[Integers]]:
+def _edges(cone: Sequence[Integers], width: int, more: Sequence[Integers] = ()) -> list[Integers]:
+    """Return each v with h . v <= 0 for all h of the cone in which width - 1 of its planes, or of some more, meet."""
+    halves = {_lowest(h) for h in cone if any(h)}
+    equations = [*_eliminated([h for h in halves if tuple(-a for a in h) in halves]).values()]
+    planes = {max(h, tuple(-a for a in h)) for h in halves if tuple(-a for a in h) not in halves} | {*more}
+    if (needed := width - 1 - len(equations)) < 0:
+        return []
+    _afford(comb(len(planes), needed))
+    found = set()
+    for tight in combinations(planes, needed):
+        if len(rows := _eliminated([*equations, *tight])) == width - 1:
+            (free,), scale = set(range(width)) - set(rows), lcm(*(row[k] for k, row in rows.items()))
+            v = _lowest(
+                [-rows[k][free] * (scale // rows[k][k]) if k in rows else scale for k in range(width)]
+            )
+            found |= {v, tuple(-a for a in v)}
+    return sorted(v for v in found if all(_dot(h, v) <= 0 for h in halves))
+
+
+def _generators(
+    system: Sequence[Integers], n: int, split: bool = True
+) -> tuple[list[Integers], list[Integers]]:
     """Return corners and integer rays whose convex and conic hulls add up to the polyhedron.
 
-    A free variable is split at zero, so that every piece has vertices.
+    They are the edges (p, q) of the cone a . p <= b q, q >= 0. A free variable is `split` at zero, so that
+    every piece has vertices.
     """
-    sides = {(j, h[j] > 0) for h in system for j in range(n) if h[j] and sum(map(bool, h[:n])) == 1}
-    axes = [_unit(n, j) for j in range(n) if not {(j, True), (j, False)} & sides]
-    corners = _corners(system, n, axes)
-    if not corners or len(sides) == 2 * n:
-        return corners, []
-    cone = [(*h[:n], 0) for h in system]
-    cube = [_unit(n, j, way, 1) for j in range(n) for way in (1, -1) if (j, way > 0) not in sides]
-    return corners, [_lowest(p[:n]) for p in _corners(cone + cube, n, axes) if any(p[:n])]
+    held = {j for h in system for j in range(n) if h[j] and sum(map(bool, h[:n])) == 1}
+    axes = [_unit(n, j) for j in range(n) if split and j not in held]
+    edges = _edges([*((*h[:n], -h[n]) for h in system), (*[0] * n, -1)], n + 1, axes)
+    corners = [v for v in edges if v[n]]
+    return corners, [v[:n] for v in edges if corners and not v[n]]
 
 
 def _point(corner: Integers) -> Point:
@@ -143,7 +155,7 @@ def vertices(problem: Problem) -> list[Point]:
     >>> vertices(Problem.build([1, 1], [Row([2, 3], upper=4)]))
     [(0, 0), (0, 4/3), (2, 0)]
     """
-    return sorted(map(_point, _corners(_half_spaces(problem), problem.shape[1])))
+    return sorted(map(_point, _generators(_half_spaces(problem), problem.shape[1], split=False)[0]))
 
 
 def integer_points(problem: Problem) -> list[Integers]:
@@ -170,10 +182,9 @@ def _candidates(problem: Problem, system: Sequence[Integers]) -> tuple[list[Inte
     if len(marked) == n:
         return [(*x, 1) for x in _inside(system, ranges)], rays
     rest, corners = [j for j in range(n) if j not in marked], []
-    axes = [_unit(len(rest), k) for k in range(len(rest))]
     for values in _grid([ranges[j] for j in marked]):
         sliced = [(*(h[j] for j in rest), h[n] - _dot([h[j] for j in marked], values)) for h in system]
-        for *p, q in _corners(sliced, len(rest), axes):
+        for *p, q in _generators(sliced, len(rest))[0]:
             entries = dict(zip(rest, p)) | {j: v * q for j, v in zip(marked, values)}
             corners.append((*(entries[j] for j in range(n)), q))
     return corners, rays

@@ -4,8 +4,7 @@
     infeasible    Farkas multipliers, or an even sum that must be odd
     unbounded     a feasible point and an improving ray
 
-A variable is drawn with its whole column, and a row with a switch, so Hypothesis can drop either without
-disturbing the rest. All data are small integers.
+A variable is drawn with its whole column, so that Hypothesis can drop it. All data are small integers.
 """
 
 from __future__ import annotations
@@ -15,21 +14,35 @@ from dataclasses import dataclass, replace
 from operator import mul
 from typing import Any
 
+from hypothesis import note
 from hypothesis import strategies as st
 
 from cgref.exact import InputError
+from cgref.formats import unparse
 from cgref.model import Problem, Row
 
 STATUSES = ("optimal", "infeasible", "unbounded")
 FORMS = ("general", "<=", ">=", "=")
 
 _SENSES = {"general": ("<=", ">=", "=", "range"), "<=": ("<=",), ">=": (">=",), "=": ("=",)}
-_MOSTLY = st.sampled_from([False, True, True, True])
+_MOSTLY = st.sampled_from([False, True, True, True, True])
 
 
 def small(low: int, high: int) -> st.SearchStrategy[int]:
     """Integers that shrink towards zero, and are drawn evenly."""
     return st.sampled_from(sorted(range(low, high + 1), key=lambda v: (abs(v), v < 0)))
+
+
+def some(
+    item: st.SearchStrategy[Any], most: int, at_least_one: bool = True
+) -> st.SearchStrategy[dict[int, Any]]:
+    """Up to `most` items by position. Each has a switch, so Hypothesis can drop one and keep the others."""
+
+    def kept(pairs: Sequence[tuple[bool, Any]]) -> dict[int, Any]:
+        on = {k: value for k, (present, value) in enumerate(pairs) if present}
+        return on or ({most - 1: pairs[-1][1]} if at_least_one and most else {})
+
+    return st.tuples(*[st.tuples(_MOSTLY, item)] * most).map(kept)
 
 
 @dataclass
@@ -109,18 +122,19 @@ def _programs(
         }
         | ({} if general else {"sense": st.just(">="), "room": st.just((0, 0))})
     )
-    row = st.tuples(_MOSTLY, st.sampled_from(_SENSES[form]), small(0, 4), small(0, 4), small(-2, 2))
-    drawn = draw(st.lists(variable, min_size=1, max_size=variables) | st.tuples(*[variable] * variables))
+    row = st.tuples(st.sampled_from(_SENSES[form]), small(0, 4), small(0, 4), small(-2, 2))
+    drawn = list(draw(some(variable, variables)).values())
     n, point, cost = len(drawn), [v["point"] for v in drawn], [v["cost"] for v in drawn]
     maximize = draw(st.booleans()) if general else form == "<="
     sign = -1 if maximize else 1
 
-    lines = []
-    for i in range(rows - (status == "infeasible")):
-        (present, *sides), a = draw(row), [v["column"][i] for v in drawn]
-        if i == 0 and finite and not general:  # This row bounds the region, or in a covering the optimum.
-            present, a = True, [max(1, abs(entry)) for entry in a]
-        lines += [_through(a, point, *sides)] * present
+    lines: list[_Line] = []
+    needs_row = finite and not general
+    for i, sides in draw(some(row, rows - (status == "infeasible"), needs_row)).items():
+        a = [v["column"][i] for v in drawn]
+        if needs_row and not lines:  # This row bounds the region, or in a covering the optimum.
+            a = [max(1, abs(entry)) for entry in a]
+        lines.append(_through(a, point, *sides))
     bounds = [
         _through([int(k == j) for k in range(n)], point, v["sense"], *v["room"], v["weight"])  # type: ignore[call-arg]
         for j, v in enumerate(drawn)
@@ -142,7 +156,7 @@ def _programs(
         else:
             sense = draw(st.sampled_from(_SENSES[form][:3]))
             lines.append(_contradiction(lines + bounds, n, sense, draw(small(1, 3))))
-    return Problem.build(
+    problem = Problem.build(
         cost,
         [Row(line.a, line.lower, line.upper) for line in lines],
         lower=[bound.lower for bound in bounds],
@@ -150,6 +164,13 @@ def _programs(
         integer=[not v["continuous"] for v in drawn],
         maximize=maximize,
     )
+    return noted(problem)
+
+
+def noted(problem: Problem) -> Problem:
+    """Return a problem, which the report of a failing test then shows as an LP file."""
+    note(unparse(problem))
+    return problem
 
 
 def require_sizes(**sizes: int) -> None:
@@ -162,7 +183,7 @@ def require_sizes(**sizes: int) -> None:
 def _strategy(
     status: str | Sequence[str], form: str, integer: bool, variables: int, rows: int, mixed: bool = False
 ) -> st.SearchStrategy[Problem]:
-    statuses = [status] if isinstance(status, str) else list(status or [None])  # type: ignore[list-item]
+    statuses: list[Any] = [status] if isinstance(status, str) else list(status or [None])
     for what, value, known in [("form", form, FORMS), *(("status", s, STATUSES) for s in statuses)]:
         if value not in known:
             raise InputError(f"there is no {what} {value!r}: choose among {', '.join(known)}")

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from hypothesis import strategies as st
 
 from cgref.applications.cutting_stock import CuttingStock
+from cgref.colgen import PricingProblem, knapsack_columns
 from cgref.cuts import CGFunction
 from cgref.exact import InputError, Number, Rational, ceil, floor, rational
-from cgref.model import Problem, Row
+from cgref.model import ColumnClass, ColumnSet, Problem, Row
 from cgref.model.objectives import MultiProblem, Objective
-from cgref.testing.programs import integer_programs, require_sizes, small
+from cgref.testing.programs import integer_programs, noted, require_sizes, small, some
 
 
 def rationals(low: Number = -5, high: Number = 5, *, max_denominator: int = 4) -> st.SearchStrategy[Rational]:
@@ -57,17 +59,20 @@ def cg_functions(size: int, *, up: bool = True, max_roundings: int = 3) -> st.Se
 
 @st.composite
 def _partitionings(draw: Any, feasible: bool, max_rows: int, max_columns: int) -> Problem:
-    m = draw(small(1, max_rows) | st.just(max_rows))
-    # Pairs make odd cycles, and those make fractional optima.
+    m = len(draw(some(st.none(), max_rows)))
     subset = st.sets(small(0, m - 1), min_size=1) | st.sets(small(0, m - 1), min_size=min(2, m), max_size=2)
     columns = []
     if feasible:
         parts = draw(st.tuples(*[small(0, min(m, max_columns) - 1)] * m))
         columns = [({i for i in range(m) if parts[i] == k}, draw(small(1, 12))) for k in sorted(set(parts))]
+    if m >= 3 and len(columns) + 3 <= max_columns and draw(st.booleans()):
+        # Half of each of these columns covers every row once, and no two of them fit together.
+        rest = set(range(3, m))
+        columns += [(rows, draw(small(1, 3))) for rows in ({0, 1} | rest, {1, 2} | rest, {0, 2})]
     column, room = st.tuples(subset, small(1, 6)), max_columns - len(columns)
-    columns += draw(st.lists(column, min_size=int(not columns), max_size=room) | st.tuples(*[column] * room))
+    columns += draw(some(column, room, not columns)).values()
     rows = [Row([int(i in members) for members, _ in columns], 1, 1) for i in range(m)]
-    return Problem.build([cost for _, cost in columns], rows, upper=1, integer=True)
+    return noted(Problem.build([cost for _, cost in columns], rows, upper=1, integer=True))
 
 
 def set_partitioning_problems(
@@ -117,3 +122,55 @@ def multiobjective_problems(
     require_sizes(objectives=objectives)
     problems = integer_programs(status, form=form, max_variables=max_variables, max_rows=max_rows)
     return _multiobjective(problems, form, objectives, max_variables)
+
+
+@st.composite
+def _knapsacks(draw: Any) -> ColumnSet:
+    items = draw(st.lists(st.tuples(small(1, 7), small(1, 4)), min_size=1, max_size=4))
+    return knapsack_columns(
+        [size for size, _ in items], draw(small(1, 14)), upper=[most for _, most in items]
+    )
+
+
+@st.composite
+def _pricings(draw: Any, sets: st.SearchStrategy[ColumnSet], bounds: bool, classes: bool) -> PricingProblem:
+    columns = draw(sets)
+    size = max(3, ceil(sum(map(abs, columns.points.cost)) + abs(columns.points.constant)))
+    duals = draw(st.tuples(*[rationals(0, size) | rationals(-size, size)] * len(columns.offset)))
+    problem = PricingProblem.of(columns, duals, farkas=draw(st.booleans()))
+    ranges = [
+        (k, low, high) for k, (low, high) in enumerate(zip(problem.lower, problem.upper)) if low != high
+    ]
+    ranges = [
+        (k, low, high) for k, low, high in ranges if columns.points.integer[k] and None not in (low, high)
+    ]
+    if not ranges:
+        return problem
+    threshold = st.one_of([st.tuples(st.just(k), st.integers(low + 1, high)) for k, low, high in ranges])
+    lower, upper = list(problem.lower), list(problem.upper)
+    for (k, v), up in draw(st.lists(st.tuples(threshold, st.booleans()), max_size=2 * bounds)):
+        if lower[k] < v <= upper[k]:
+            lower[k], upper[k] = (v, upper[k]) if up else (lower[k], v - 1)
+    box = st.lists(threshold, min_size=1, max_size=2).map(
+        lambda pairs: ColumnClass(0, (*sorted(dict(pairs).items()),))
+    )
+    charges = draw(st.lists(st.tuples(box, rationals(-size, size)), max_size=2 * classes))
+    forbidden = draw(st.lists(box, max_size=2 * classes))
+    return replace(problem, lower=(*lower,), upper=(*upper,), charges=(*charges,), forbidden=(*forbidden,))
+
+
+def pricing_problems(
+    columns: ColumnSet | st.SearchStrategy[ColumnSet] | None = None,
+    *,
+    bounds: bool = False,
+    classes: bool = False,
+) -> st.SearchStrategy[PricingProblem]:
+    """Pricing problems over a small column set, or by default over knapsacks, with duals or a Farkas ray.
+
+    With `bounds`, branches have narrowed some coordinates. With `classes`, they also charge or forbid classes
+    of columns (Vanderbeck 1994, (46)).
+    """
+    sets = (
+        _knapsacks() if columns is None else st.just(columns) if isinstance(columns, ColumnSet) else columns
+    )
+    return _pricings(sets, bounds, classes)

@@ -9,8 +9,11 @@ from fractions import Fraction
 import pytest
 
 import cgref
+from cgref.colgen import price_against_cuts, price_at_leaves
+from cgref.cuts import CGFunction
 from cgref.examples import catalogue, cutting_stock
 from cgref.examples.cutting_stock import EXAMPLE, main
+from tests.theorems.marks import states
 
 ORDERS = "length,quantity,label\n2350.5,7,door\n1200,13,shelf\n845,22,rail\n310,31,spacer\n"
 CSV = ["--stock", "6000", "--kerf", "3"]
@@ -27,6 +30,9 @@ def words(text):
     return " ".join(text.split())
 
 
+@states("Example 1", price_at_leaves, walkthrough="cutting_stock")
+@states("Example 2", CGFunction, walkthrough="cutting_stock")
+@states("Example 3", price_against_cuts, walkthrough="cutting_stock")
 def test_the_walk_through_shows_the_values_of_examples_1_to_3_in_order(capsys):
     assert main([]) == 0
     rest = words(capsys.readouterr().out)
@@ -83,7 +89,9 @@ def test_an_order_list_gets_a_plan_its_waste_the_bound_the_dual_function_and_the
         assert Fraction(waste) == 6000 - sum(int(n) * Fraction(length) for n, length, _ in found)
         cut.update({label: int(rolls) * int(n) for n, _, label in found} | {"rolls": int(rolls)})
     assert cut == {"door": 7, "shelf": 13, "rail": 22, "spacer": 31, "rolls": 11}
-    assert all(fact in words(page) for fact in ("lower bound is 11 rolls", "G(d) = ⌈y·d⌉", "⌉ = 11", "verified"))
+    assert all(
+        fact in words(page) for fact in ("lower bound is 11 rolls", "G(d) = ⌈y·d⌉", "⌉ = 11", "verified")
+    )
     assert cgref.check("proof.json")
 
 
@@ -92,11 +100,19 @@ def test_the_example_and_the_command_line_print_the_same(orders, capsys):
 
     outputs = []
     for options in ([], ["--json"]):
-        assert main([orders, *CSV, *options]) == 0 == cli.main(["solve", orders, "--as", "cutting-stock", *CSV, *options])
+        assert (
+            main([orders, *CSV, *options])
+            == 0
+            == cli.main(["solve", orders, "--as", "cutting-stock", *CSV, *options])
+        )
         outputs.append(capsys.readouterr().out)
     assert outputs[0][: len(outputs[0]) // 2] * 2 == outputs[0]
     first, second = (json.loads(line) | {"seconds": 0} for line in outputs[1].splitlines())
-    assert first == second and (first["status"], first["objective"], first["bound"]) == ("optimal", "11", "11")
+    assert first == second and (first["status"], first["objective"], first["bound"]) == (
+        "optimal",
+        "11",
+        "11",
+    )
     assert sum(pattern["count"] for pattern in first["plan"]) == 11
 
 
@@ -113,7 +129,9 @@ def test_a_limit_gives_status_3_and_a_plan_that_is_not_called_optimal(orders, ca
 
 def test_a_rejected_certificate_gives_status_1(orders, capsys, monkeypatch):
     solve = cutting_stock.solve_cutting_stock
-    monkeypatch.setattr(cutting_stock, "solve_cutting_stock", lambda *a, **k: replace(solve(*a, **k), bound=12))
+    monkeypatch.setattr(
+        cutting_stock, "solve_cutting_stock", lambda *a, **k: replace(solve(*a, **k), bound=12)
+    )
     assert main([orders, *CSV]) == 1 and "rejected" in capsys.readouterr().out
 
 
@@ -135,7 +153,9 @@ def test_bad_input_gives_status_2_and_one_line(orders, capsys, tmp_path, options
     assert main([orders, *options]) == 2
     out, err = capsys.readouterr()
     assert out == "" and re.fullmatch(f"error: .*{message}.*\n", err)
-    assert [path.name for path in tmp_path.iterdir()] == [orders] and (tmp_path / orders).read_text() == ORDERS
+    assert [path.name for path in tmp_path.iterdir()] == [orders] and (
+        tmp_path / orders
+    ).read_text() == ORDERS
 
 
 def test_no_output_overwrites_the_input(tmp_path, capsys):

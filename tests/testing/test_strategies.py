@@ -51,3 +51,17 @@ def test_a_function_with_ceilings_is_nondecreasing_and_subadditive(F, numbers):
     a, b, c, d = numbers
     case("nested", F.depth > 1)
     assert F(a, b) <= F(a + abs(c), b + abs(d)) and F(a + c, b + d) <= F(a, b) + F(c, d)
+
+
+@reaches("a free sign")
+@given(st.data())
+def test_multipliers_take_only_sides_that_exist(data):
+    problem = data.draw(testing.linear_programs("optimal"))
+    for y, low, high in zip(data.draw(testing.multipliers(problem)), problem.row_lower, problem.row_upper):
+        case("a free sign", low == high and y < 0)
+        assert y == 0 or (low if problem.sign * y > 0 else high) is not None
+
+
+@given(testing.cutting_stock_problems())
+def test_every_ordered_length_fits_the_stock(instance):
+    assert 0 < max(instance.lengths) <= instance.stock <= 12
