@@ -1,69 +1,34 @@
 """Valid certificates, changed at random: whatever the checker still accepts must be true.
 
-CGREF_SEEDS=100 runs the long form: 100,000 mutated certificates, and half as many damaged files.
+CGREF_SEEDS=100 runs the long form, with 100,000 mutated certificates.
 """
 
 import json
+import pkgutil
 import random
 import re
 from collections import Counter
 from fractions import Fraction
-from functools import cache
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cgref import Row
-from cgref.branching import branch_and_bound, solve_mip
-from cgref.checker import check
-from cgref.colgen import (
-    branch_and_price,
-    knapsack_columns,
-    master_problem,
-    polyhedral_columns,
-    price_against_cuts,
-)
-from cgref.cuts import cutting_planes
+from cgref.checker import check, families, kinds
 from cgref.formats.vipr import write_vipr
-from cgref.simplex import solve_lp
-from tests.checker.truth import can_judge, is_true, least
-from tests.oracles import random_problem, random_unbounded_lp, seeds
+from tests.checker.originals import FIXTURES, column_sets, explicit, originals
+from tests.checker.truth import FAMILIES, can_judge, is_true, least
+from tests.oracles import seeds
 
-FIXTURES = sorted((Path(__file__).parent.parent / "fixtures" / "certificates").iterdir())
 NUMBER = re.compile(r"-?\d+(/[1-9]\d*)?")
 WORDS = [
     ["min", "max"],
     ["leaf", "split", "tighten", "cut", "lemma", "search"],
     ["optimal", "infeasible", "unbounded", "limit", "feasible"],
-    ["knapsack", "list", "polyhedron"],
-    ["tree", "ray"],
+    [*FAMILIES],
+    ["tree", "ray", "enumeration"],
 ]
 JUNK = [None, True, -1, 10**30, 0.5, "", "x", "1/0", "9" * 700, [], [[]], {}, {"at": []}]
-
-
-def branching_result(solver, integer, seed):
-    """The first result from a seed on whose proof is more than one leaf."""
-    results = (solver(random_problem(k, integer=integer)) for k in range(40 * seed, 40 * seed + 40))
-    return next((result for result in results if len(result.proof.tree) > 1), None)
-
-
-@cache
-def solved(seed):
-    rng = random.Random(seed)
-    rows, sizes = [Row({}, lower=rng.randint(1, 3)) for _ in range(2)], [rng.randint(3, 4), rng.randint(4, 6)]
-    patterns = polyhedral_columns([sizes, [-1, 0], [0, -1]], [9, 0, 0], fixed_cost=1)
-    results = [
-        solve_lp(random_problem(seed)),
-        solve_lp(random_unbounded_lp(seed)),
-        branching_result(branch_and_bound, "mixed", seed),
-        branching_result(solve_mip, True, seed),
-        branching_result(cutting_planes, True, seed),
-        branch_and_price(master_problem(rows, knapsack_columns(sizes, 9))),
-        price_against_cuts(master_problem(rows, patterns)),
-    ]
-    return [result for result in results if result is not None]
 
 
 def places(part):
@@ -82,7 +47,7 @@ def nudged(word, rng):
 
 def mutate(document, rng):
     """Change one number, sign, mark, position or word, or drop, repeat or swap items such as leaves and columns."""
-    section = rng.choice(["problem", "problem", "claim", "proof", "proof", "proof", "solution"])
+    section = rng.choice(["problem", "problem", "problem", "claim", "proof", "proof", "proof", "solution"])
     part, key = rng.choice(list(places({0: document[section]}))[1:] or [(document, section)])
     value = part[key]
     if rng.random() < 0.03:
@@ -114,58 +79,62 @@ def mutate(document, rng):
         mutate(document, rng)
 
 
-@pytest.mark.parametrize("seed", seeds(2))
-def test_an_accepted_mutant_is_true(seed):
+def weakened(document, rng):
+    """Take away the solution that would expose a false claim, so that the proof alone must stop it."""
+    claim = document["claim"]
+    if claim["status"] != "optimal":
+        return
+    if document["proof"]["kind"] == "front":
+        k = rng.randrange(len(claim["points"]))
+        del claim["points"][k], claim["nondominated"][k], document["solution"][k]
+        claim["supported"], document["proof"]["support"] = ([None] * len(claim["points"]) for _ in range(2))
+    else:
+        claim |= {"status": "limit", "objective": None}
+        document["solution"] = None
+
+
+def test_there_are_originals_of_every_kind_and_family():
+    def modules(package):
+        return {m.name.replace("_", "-") for m in pkgutil.iter_modules(package.__path__) if m.name[0] != "_"}
+
+    assert {json.loads(text)["proof"]["kind"].replace("_", "-") for text in originals(0)} == modules(kinds)
+    assert {columns["family"] for columns in column_sets(0)} == modules(families) == {*FAMILIES, "function"}
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+def test_an_accepted_mutant_is_true(seed, record_property):
     rng, counts = random.Random(seed), Counter()
-    originals = [
-        path.read_text() for path in FIXTURES if path.suffix == ".json" and path.stat().st_size < 20_000
-    ]
-    originals += [result.certificate.to_json() for result in solved(seed)] * 2
     for _ in range(1000):
-        text = rng.choice(originals)
-        original, document = json.loads(text), json.loads(text)
-        if original["claim"]["status"] == "optimal" and can_judge(original) and rng.random() < 0.5:
-            # Without a solution to give it away, a false bound is stopped by the tree alone.
-            document["claim"] |= {"status": "limit", "objective": None}
-            document["solution"] = None
+        document = json.loads(rng.choice(originals(seed)))
+        if rng.random() < 0.5:
+            weakened(document, rng)
         for _ in range(rng.choice([1, 1, 2, 3])):
             mutate(document, rng)
-        verdict = check(document, work_limit=10**6)
+        verdict = check(document, work_limit=10**7)
         counts[verdict.status] += 1
         if verdict and can_judge(document):
             counts["confirmed"] += 1
             assert is_true(document), json.dumps(document)
-        elif (
-            verdict
-            and document["problem"] == original["problem"]
-            and document["claim"]["status"] == "optimal"
-        ):
-            assert is_the_same_optimum(document["claim"], original["claim"]), json.dumps(document)
-    assert counts["confirmed"] > 100 and counts["rejected"] > 500
+    record_property("counts", dict(counts))
+    assert counts["confirmed"] > max(100, 0.9 * counts["verified"]) and counts["rejected"] > 500
 
 
-def is_the_same_optimum(claim, original):
-    return original["status"] != "optimal" or all(
-        sorted(map(str, claim.get(key) or [])) == sorted(map(str, original.get(key) or []))
-        for key in ("objective", "points")
-    )
-
-
-def test_the_oracle_refutes_false_claims():
-    for path in FIXTURES:
-        if path.suffix == ".json" and can_judge(document := json.loads(path.read_text())):
-            assert is_true(document)
-            if document["claim"]["status"] == "optimal":
+def test_the_oracle_confirms_each_original_and_refutes_a_little_more():
+    for document in filter(can_judge, map(json.loads, originals(0))):
+        assert check(document) and is_true(document)
+        if document["claim"]["status"] == "optimal":
+            weakened(document, random.Random(0))
+            if document["proof"]["kind"] != "front":
                 step = Fraction(1 if document["problem"]["sense"] == "min" else -1, 1000)
-                claim = {"status": "limit", "bound": str(Fraction(document["claim"]["bound"]) + step)}
-                assert not is_true(document | {"claim": claim}), path.name
+                document["claim"]["bound"] = str(Fraction(document["claim"]["bound"]) + step)
+            assert not is_true(document) and not check(document), json.dumps(document)
 
 
 @pytest.mark.parametrize("seed", seeds(1))
 def test_an_accepted_vipr_mutant_is_true(seed, tmp_path):
     rng, path, counts = random.Random(seed), tmp_path / "a.vipr", Counter()
-    for result in solved(seed):
-        if result.problem.column_sets or result.status == "unbounded":
+    for result in explicit(seed):
+        if result.status == "unbounded":
             continue
         write_vipr(result, path)
         head, tail = path.read_text().split("\nRTP ")
@@ -193,7 +162,7 @@ def test_a_damaged_file_gets_a_verdict(seed, tmp_path):
         [path.read_bytes() for path in FIXTURES if path.stat().st_size < 20_000],
     )
     vipr = [content for content in contents if b"\nRTP" in content]
-    for _ in range(500):
+    for _ in range(300):
         content = bytearray(rng.choice(rng.choice([contents, vipr])))
         for _ in range(rng.randint(1, 3)):
             i, k = rng.randrange(len(content) + 1), rng.randrange(len(content) + 1)

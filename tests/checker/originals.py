@@ -1,0 +1,94 @@
+"""Valid certificates of every kind and family, about problems that are small enough to enumerate."""
+
+import json
+import random
+from functools import cache
+from pathlib import Path
+
+import cgref
+from cgref import Problem, Row
+from cgref.applications.assignment import Assignment, solve_assignment
+from cgref.applications.clustering import Clustering, solve_clustering
+from cgref.applications.lot_sizing import LotSizing, solve_lot_sizing
+from cgref.applications.ring import RingNetwork, solve_rings
+from cgref.applications.routing import Routing, solve_routing
+from cgref.branching import branch_and_bound, solve_mip
+from cgref.colgen import (
+    branch_and_price,
+    knapsack_columns,
+    master_problem,
+    polyhedral_columns,
+    price_against_cuts,
+)
+from cgref.colgen.decomposition import dantzig_wolfe
+from cgref.colgen.enumeration import solve_by_enumeration
+from cgref.cuts import cutting_planes
+from cgref.simplex import solve_lp
+from tests.multiobjective.enumeration import knapsack, with_random_objectives
+from tests.oracles import random_problem, random_unbounded_lp
+
+FIXTURES = sorted((Path(__file__).parent.parent / "fixtures" / "certificates").iterdir())
+
+
+def branching_result(solver, integer, seed):
+    """The first result from a seed on whose proof is more than one leaf."""
+    results = (solver(random_problem(k, integer=integer)) for k in range(40 * seed, 40 * seed + 40))
+    return next((result for result in results if len(result.proof.tree) > 1), None)
+
+
+@cache
+def explicit(seed):
+    """Results for problems without column sets."""
+    results = [
+        solve_lp(random_problem(seed)),
+        solve_lp(random_unbounded_lp(seed)),
+        branching_result(branch_and_bound, "mixed", seed),
+        branching_result(solve_mip, True, seed),
+        branching_result(cutting_planes, True, seed),
+    ]
+    return [result for result in results if result is not None]
+
+
+def generated(seed):
+    rng = random.Random(seed)
+    rows, sizes = [Row({}, lower=rng.randint(1, 3)) for _ in range(2)], [rng.randint(3, 4), rng.randint(4, 6)]
+    patterns = polyhedral_columns([sizes, [-1, 0], [0, -1]], [9, 0, 0], fixed_cost=1)
+    yield branch_and_price(master_problem(rows, knapsack_columns(sizes, 9)))
+    yield price_against_cuts(master_problem(rows, patterns))
+    yield solve_by_enumeration(master_problem(rows, knapsack_columns(sizes, 9, cost=[1, 2], fixed_cost=3)))
+    yield solve_rings(RingNetwork.random(3, seed=seed, capacity=9, most=6, split=seed % 3 == 2))
+    yield solve_clustering(Clustering.random(4, seed=seed, degree=3, size=2))
+    yield solve_lot_sizing(LotSizing.random(1 + seed % 2, 3, seed=seed, capacity=4))
+    yield solve_routing(Routing.random(4, seed=seed, capacity=8), ("enumerate", "branch")[seed % 2])
+    yield solve_assignment(Assignment.random(2, 3, seed=seed, maximize=seed % 2 == 1))
+    a, b, link = rng.randint(2, 3), rng.randint(3, 5), rng.randint(2, 3)
+    blocks = [Row([a, -b, 0, 0], upper=0), Row([0, 0, a, -b], upper=0), Row([1, 0, 1, 0], lower=link)]
+    costs = [1, 3, rng.randint(1, 2), 3]
+    yield dantzig_wolfe(Problem.build(costs, blocks, upper=[2, 1, 2, 1], integer=True), [[0], [1]])
+
+
+def fronts(seed):
+    yield cgref.front(knapsack(seed, items=4, count=2 + seed % 2))
+    yield cgref.front(knapsack(seed, items=5), node_limit=3 + seed % 5)
+    yield cgref.front(knapsack(seed, items=3).relaxed())
+    yield cgref.front(with_random_objectives(random_problem(seed, integer=True, rows=3), seed, 2))
+    yield cgref.front(with_random_objectives(random_unbounded_lp(seed), seed, 2))
+
+
+@cache
+def originals(seed):
+    """The fixtures and the certificates of a seed, as text."""
+    stored = [path.read_text() for path in FIXTURES if path.suffix == ".json"]
+    results = [*explicit(seed), *generated(seed), *fronts(seed)]
+    return [
+        text for text in stored + [result.certificate.to_json() for result in results] if len(text) < 20_000
+    ]
+
+
+def column_sets(seed):
+    """The column sets in those certificates."""
+    for document in map(json.loads, originals(seed)):
+        is_decomposed = document["proof"]["kind"] == "dantzig-wolfe"
+        yield from (document["proof"]["master"] if is_decomposed else document["problem"]).get(
+            "column_sets"
+        ) or []
