@@ -250,7 +250,7 @@ def _pricing_as_an_lp(result: Result) -> Blocks:
     patterns = polyhedral_columns([WIDTHS, (-1, 0, 0), (0, -1, 0), (0, 0, -1)], [ROLL, 0, 0, 0], fixed_cost=1)
     _, up, down, _ = _steps(result, LPSolved)
     leaves = [(say("$x_4 ≥ 2$"), up.duals, False), (say("$x_4 ≤ 1$, infeasible"), down.farkas, True)]
-    values = [
+    values: list[Any] = [
         solve_lp(lp_pricing_problem(patterns, y, farkas=ray), engine="tableau").objective
         for _, y, ray in leaves
     ]

@@ -43,7 +43,7 @@ def test_a_changed_page_figure_or_certificate_and_a_left_over_file_are_stale(tmp
     changes = {
         "cutting_stock.md": lambda text: text.replace("29/6", "28/6"),
         "figures/cutting_stock-plan.svg": lambda text: text.replace("<!-- content ", "<!-- content 0"),
-        "certificates/cutting_stock-tree.json": lambda text: text.replace('"at":"1"', '"at":"0"'),
+        "certificates/cutting_stock-tree.json": lambda text: text.replace('"at":"1"', '"at":"7"'),
         # Another version of matplotlib, or another layout of the same JSON, changes nothing that matters.
         "figures/cutting_stock-tree.svg": lambda text: text.replace("<g ", "<g  "),
         "certificates/cutting_stock-cuts.json": lambda text: json.dumps(json.loads(text), indent=1),

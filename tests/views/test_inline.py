@@ -43,6 +43,6 @@ def test_a_long_name_keeps_both_ends():
 
 
 def test_an_ascii_terminal_gets_symbols_spelled_out_and_windows_keeps_its_letters():
-    formula = math("⌈λ·a^2⌉ ≥ −{}", "é")
-    assert Terminal(encoding="ascii").inline(formula) == r"ceil(lambda*a^2) >= -\xe9"
-    assert Terminal(encoding="cp1252").inline(formula) == "ceil(lambda·a²) >= -é"
+    formula = math("⌈λ·a^2⌉ ≥ −{}", "ñ")
+    assert Terminal(encoding="ascii").inline(formula) == r"ceil(lambda*a^2) >= -\xf1"
+    assert Terminal(encoding="cp1252").inline(formula) == "ceil(lambda·a²) >= -ñ"

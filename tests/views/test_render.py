@@ -48,7 +48,9 @@ class Page(HTMLParser):
 
 def test_a_problem_reads_as_in_a_textbook():
     rows = [Row([-1, "1/2", 0], 1, 4, "range"), Row([0, 2, -3], 5, 5)]
-    problem = Problem.build([1, 0, -2], rows, lower=[0, None, 1], upper=[None, None, 3], integer=[1, 0, 0], constant=7)
+    problem = Problem.build(
+        [1, 0, -2], rows, lower=[0, None, 1], upper=[None, None, 3], integer=[1, 0, 0], constant=7
+    )
     assert render(problem).splitlines() == [
         "    min       x1          − 2x3 + 7",
         "    s.t. 1 ≤ −x1 + 1/2 x2           ≤ 4 (range)",
@@ -60,20 +62,27 @@ def test_a_problem_reads_as_in_a_textbook():
 
 
 def test_the_printed_tableaux_follow_from_each_other_by_the_marked_pivot(plain):
-    tables = [block.splitlines() for block in render(plain["lp"]).split("\n\n") if block.lstrip().startswith("basis")]
+    tables = [
+        block.splitlines()
+        for block in render(plain["lp"]).split("\n\n")
+        if block.lstrip().startswith("basis")
+    ]
     cells = [[line.replace("−", "-").split()[1:] for line in lines[2:5]] for lines in tables]
     assert len(cells) == plain["lp"].statistics["pivots"] + 1 > 2
     for before, after in zip(cells, cells[1:]):
         ((i, j),) = [(i, j) for i, row in enumerate(before) for j, cell in enumerate(row) if cell[0] == "["]
         old, new = ([[Fraction(cell.strip("[]")) for cell in row] for row in t] for t in (before, after))
         unit = [a / old[i][j] for a in old[i]]
-        expected = [unit if k == i else [a - row[j] * u for a, u in zip(row, unit)] for k, row in enumerate(old)]
+        expected = [
+            unit if k == i else [a - row[j] * u for a, u in zip(row, unit)] for k, row in enumerate(old)
+        ]
         assert sorted(expected) == sorted(new)
 
 
 @pytest.mark.parametrize("form", ["tableau", "dictionary"])
 @pytest.mark.parametrize(
-    ("format", "mark"), [("text", r"\[[^]]+\]"), ("markdown", r"\[[^]]+\]"), ("latex", r"fbox\{\\bold"), ("html", "<mark")]
+    ("format", "mark"),
+    [("text", r"\[[^]]+\]"), ("markdown", r"\[[^]]+\]"), ("latex", r"fbox\{\\bold"), ("html", "<mark")],
 )
 def test_every_view_marks_each_pivot_once(plain, format, mark, form):
     page = render(plain["lp"], format, form=form)
@@ -85,7 +94,9 @@ def test_the_pivots_of_many_lps_are_folded_unless_asked_for(plain):
     assert "Pivot" not in render(plain["tree"])
     assert render(plain["tree"], pivots=True).count("Pivot ") == pivots
     folded = render(plain["tree"], "markdown")
-    assert folded.count("**Pivot") == pivots and "**Pivot" not in re.sub("<details>.*?</details>", "", folded, flags=re.S)
+    assert folded.count("**Pivot") == pivots and "**Pivot" not in re.sub(
+        "<details>.*?</details>", "", folded, flags=re.S
+    )
 
 
 def test_names_stay_text_in_html(plain, hostile):
@@ -99,7 +110,9 @@ def test_names_stay_text_in_markdown(hostile):
     for result in hostile.values():
         page = render(result, "markdown")
         prose = re.sub(r"^(`{3,})text\n.*?^\1$", "", page, flags=re.S | re.M)
-        assert set(re.findall(r"<[^ >]*", prose)) <= {f"<{s}{tag}" for tag in ("sub", "sup", "details", "summary") for s in ("", "/")}
+        assert set(re.findall(r"<[^ >]*", prose)) <= {
+            f"<{s}{tag}" for tag in ("sub", "sup", "details", "summary") for s in ("", "/")
+        }
         assert "&lt;script&gt;" in prose and not re.search(r"(?<!\\)(\$|\]\()", prose)
         for table in re.findall(r"(?:^\|.*\n)+", prose, flags=re.M):
             assert len({len(re.findall(r"(?<!\\)\|", line)) for line in table.splitlines()}) == 1
@@ -166,7 +179,11 @@ def test_every_status_of_every_method_renders_in_every_view():
     statuses = set()
     for seed in seeds(9):
         for k, result in enumerate(traced_runs(seed)):
-            options = {"pivots": bool(seed % 2), "form": ("tableau", "dictionary")[seed // 2 % 2], "most_steps": 25}
+            options = {
+                "pivots": bool(seed % 2),
+                "form": ("tableau", "dictionary")[seed // 2 % 2],
+                "most_steps": 25,
+            }
             page = render(result, FORMATS[(seed + k) % 4], **options)
             assert "verified" in page and "None" not in page
             statuses.add(result.status)
@@ -187,7 +204,9 @@ def test_the_drawn_tree_is_the_searched_one_and_no_nodes_overlap():
             edges = {(child, s.node) for s in result.steps if isinstance(s, Branched) for child in s.children}
             assert {(node.number, node.parent) for node in tree.nodes[1:]} <= edges
             assert len(tree.nodes) == min(result.tree.size, 31)
-            assert all(abs(x - u) >= 1 for (x, d), (u, e) in combinations(tree.places().values(), 2) if d == e)
+            assert all(
+                abs(x - u) >= 1 for (x, d), (u, e) in combinations(tree.places().values(), 2) if d == e
+            )
             sizes.append(len(tree.nodes))
     assert max(sizes) > 10
 

@@ -36,7 +36,8 @@ _SYMBOLS = {letter: rf"\{word} " for letter, word in GREEK.items() if len(word) 
 }  # fmt: skip
 _CHARACTERS = {c: "\\" + c for c in "#%&_"} | {c: f"{{{c}}}" for c in "[]*"} | {
     "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\texttt{\char34}", "`": r"\`{}", "-": "-{}",
-    "$": r"{\upshape\char36}", "§": r"$\mathsection$", "–": "--{}", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}",
+    "$": r"{\upshape\char36}", "§": r"$\mathsection$", "–": "--{}",
+    "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}",
     "œ": r"\oe{}", "Œ": r"\OE{}", "ł": r"\l{}", "Ł": r"\L{}", "’": "'", "°": r"$^\circ$",
 }  # fmt: skip
 _ACCENTS = dict(
@@ -53,7 +54,7 @@ def _character(c: str) -> str:
         return rf"\ensuremath{{{_SYMBOLS[c]}}}"
     if c.isascii():
         return c
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return "\\" + _ACCENTS[marks[0]] + ("{\\i}" if base == "i" else f"{{{base}}}")
     return f"{{[}}U+{ord(c):04X}{{]}}"  # The standard fonts have no such letter.

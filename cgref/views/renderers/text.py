@@ -17,6 +17,7 @@ _ASCII = GREEK | {
     "⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "Σ": "sum", "Δ": "Delta", "∈": "in", "∉": "not in",
     "→": "->", "←": "<-", "↑": "^", "↓": "v", "′": "'", "ȳ": "y", "§": "Section ", "–": "-", "∅": "{}",
     "─": "-", "═": "=", "│": "|", "├": "+", "└": "`", "⊆": "subset of", "∪": "or", "∩": "and", "±": "+-",
+    "á": "a", "ä": "a", "é": "e", "ö": "o",  # As in the names of the papers' authors.
 }  # fmt: skip
 _RAISED = dict(zip("0123456789−-jtk*", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻ʲᵗᵏ*"))
 _GLUE = "\0"  # A space at which no line breaks. `printable` keeps it out of all text.

@@ -86,14 +86,14 @@ def _clipped(polygon: list[Point], plane: HalfPlane) -> list[Point]:
     return kept
 
 
-def _line(ax: Any, box: list[Point], plane: HalfPlane, text: str = "", **style: Any) -> Any:
-    """Draw the border of a half-plane across the box, with a text at its upper end."""
+def _line(ax: Any, box: list[Point], plane: HalfPlane, text: str = "", avoid: Any = 0, **style: Any) -> Any:
+    """Draw the border of a half-plane across the box, with a text at the end that is further from a point."""
     ends = [p for p in _clipped(box, plane) if not any(p is corner for corner in box)]
     line = ax.plot([p[0] for p in ends], [p[1] for p in ends], **style)[0]
     if text and len(ends) == 2:
-        low, high = sorted(ends, key=lambda p: (round(p[1], 9), p[0]))
+        near, far = sorted(ends, key=lambda p: round(float(np.linalg.norm(p - avoid)), 9))
         blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        place = high + (0.04 + 0.055 * (len(ax.texts) % 3)) * (low - high)
+        place = far + (0.04 + 0.055 * (len(ax.texts) % 3)) * (near - far)
         ax.text(*place, text, color=style["color"], size=10, ha="center", va="center", bbox=blank)
     return line
 
@@ -142,7 +142,8 @@ def _draw(
     cuts = [step for step in steps if isinstance(step, CutAdded)]
     for cut in cuts[:MOST_CUTS]:
         plane = HalfPlane(cut.coefficients.floats(), to_float(cut.side))
-        line = _line(ax, box, plane, drawing.label(name(cut.name)), color=drawing.RED, linestyle="--")
+        crowd = high if x is None else x.floats()  # The cuts meet near the optimum.
+        line = _line(ax, box, plane, drawing.label(name(cut.name)), crowd, color=drawing.RED, linestyle="--")
         entries += [(line, "cuts" if len(cuts) <= MOST_CUTS else f"the first {MOST_CUTS} cuts")] * (
             cut is cuts[0]
         )
