@@ -193,3 +193,9 @@ def test_a_traced_run_with_a_restart_can_be_shown(thorough):
 def test_published_optima_of_miplib(data, name, optimum):
     result = cgref.solve(cgref.read(data / "miplib" / f"{name}.mps"))
     assert (result.status, result.objective) == ("optimal", optimum) and cgref.check(result)
+
+
+@pytest.mark.parametrize("rows", [[Row([2, -2, 0], 1, 1)], [Row([1, -2, 0], 1, 1), Row([1, 0, -2], 0, 0)]])
+def test_a_cut_refutes_equations_on_which_a_tree_would_never_end(rows, thorough):
+    result = solve_mip(Problem.build([1, 0, 0], rows, integer=True), run=Run(node_limit=20))
+    assert result.status == "infeasible" and cgref.check(result)

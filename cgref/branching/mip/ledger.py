@@ -102,8 +102,7 @@ def _ends_used(y: Multipliers, core: Core) -> IntArray:
     # The multipliers of an earlier core, and those of a split sum, use only the bounds of the root.
     if y.core is not core or y.own is not None:
         return np.zeros(2 * core.shape[1], dtype=bool)
-    r, _ = y.reduced_costs()
-    return np.concatenate([r > 0, r < 0])
+    return y.ends_used()
 
 
 def _mark_rows(record: Any, used: IntArray) -> None:

@@ -141,8 +141,9 @@ def _small(
     Return the variables, their coefficients, the side, the scale, and whether nothing was rounded.
     """
     n, unit, at = core.shape[1], core.unit, cut.nonzero()[0]
-    if not at.size:
-        return None
+    if not at.size:  # The cut 0 >= 1 refutes equations such as 2 x - 2 y = 1, which no finite tree may do.
+        scale = max(side // unit, 1)
+        return (at, at, side // scale, scale, True) if side > 0 else None
     a, largest = cut[at], np.abs(cut[at]).max()
     scale = gcd(*a.tolist(), 0 if core.integer[at].all() else side)
     exact = largest <= _LARGEST * scale

@@ -152,7 +152,7 @@ class Root:
 
 def _violated(cut: MirCut, x: Any, unit: int) -> bool:
     a = cut.row.coefficients.astype(float)
-    return bool(cut.row.lower / unit - a @ x[cut.row.variables] > 1e-5 * np.linalg.norm(a)) and bool(a.size)
+    return bool(cut.row.lower / unit - a @ x[cut.row.variables] > 1e-5 * np.linalg.norm(a))
 
 
 def _stalled(values: list[float]) -> bool:

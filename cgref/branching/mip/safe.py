@@ -19,7 +19,7 @@ from cgref.exact.integers import IntArray, integer_array, multiply, quotients
 _WORD = 2**62
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Multipliers:
     """Multipliers of the rows `at` of a core, and perhaps of one of the proof's own rows outside it.
 
@@ -33,6 +33,7 @@ class Multipliers:
     ray: bool = False
     own: tuple[int, int] | None = None
     narrow: bool = False
+    _ends: bytes | None = None
 
     @classmethod
     def of(cls, core: Core, y: Vector, ray: bool = False) -> Multipliers:
@@ -56,11 +57,20 @@ class Multipliers:
         core, q = self.core, self.denominator
         p = np.zeros(len(core.rows), dtype=np.int64 if self.narrow else object)
         p[self.at] = self.numerators
-        if self.ray:
-            return -core.combination(p), q
-        c, over = core.cost.numerators, lcm(q, core.cost.denominator)
-        priced = core.combination(p if over == q else p * (over // q))
-        return (c if self.narrow else objects(c)) * (over // core.cost.denominator) - priced, over
+        over = q if self.ray else lcm(q, core.cost.denominator)
+        r = -core.combination(p if over == q else p * (over // q))
+        if not self.ray:
+            c = core.cost.numerators
+            r += (c if self.narrow else objects(c)) * (over // core.cost.denominator)
+        self._ends = np.packbits(np.concatenate([r > 0, r < 0])).tobytes()
+        return r, over
+
+    def ends_used(self) -> IntArray:
+        """Return which ends the Lagrangian bound takes. They are kept, so that a stopped run ends promptly."""
+        if self._ends is None:
+            self.reduced_costs()
+        packed = np.frombuffer(self._ends or b"", dtype=np.uint8)
+        return np.unpackbits(packed, count=2 * self.core.shape[1]).astype(bool)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
