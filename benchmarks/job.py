@@ -28,7 +28,13 @@ from cgref.exact import InputError, to_float, to_text
 from cgref.model import Run, Stopped
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_START_UP = ("sympy", "cgref.formats.mps", "cgref.api.solving", "cgref.simplex.guided")
+_START_UP = (
+    "sympy",
+    "cgref.formats.mps",
+    "cgref.api.solving",
+    "cgref.simplex.guided",
+    "cgref.checker.kinds.tree",
+)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ import platform
 import re
 import resource
 import sys
-import time
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -23,8 +22,9 @@ def machine() -> str:
 
 def cpu_seconds(own: bool = True) -> float:
     """Return the CPU time of the finished child processes, with or without this process's own."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return own * time.process_time() + children.ru_utime + children.ru_stime
+    # While a CPU limit is set, Linux moves `time.process_time` only once in several milliseconds.
+    usages = map(resource.getrusage, [resource.RUSAGE_CHILDREN] + [resource.RUSAGE_SELF] * own)
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
 
 
 def peak_mebibytes() -> int:

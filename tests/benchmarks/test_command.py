@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -9,6 +10,7 @@ pytest.importorskip("resource", reason="the benchmarks need a Unix")
 
 from benchmarks import __main__ as command  # noqa: E402
 from benchmarks import runner  # noqa: E402
+from benchmarks.machine import cpu_seconds  # noqa: E402
 from benchmarks.store import read_results  # noqa: E402
 from benchmarks.suite import load_suite, suite_names  # noqa: E402
 
@@ -137,3 +139,12 @@ def test_an_lp_peer_finds_the_published_optimum_of_a_model_with_a_constant(tmp_p
     if not shutil.which(peer):
         pytest.skip(f"{peer} is not installed")
     assert run(tmp_path, f"--only e226 --solver {peer}", suite="netlib")[1]["e226", peer]["agrees"]
+
+
+def test_the_clock_sees_less_than_a_millisecond_while_a_limit_is_set():
+    before = signal.setitimer(signal.ITIMER_PROF, 1000)
+    try:
+        readings = [cpu_seconds() for _ in range(20) if sum(range(1000))]
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, *before)
+    assert len(set(readings)) > 10
