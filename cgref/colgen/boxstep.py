@@ -44,10 +44,10 @@ class Boxstep(DualStrategy):
 
     def auxiliary(self, problem: Problem) -> Sequence[Column]:
         mark = "y"
-        while any(name.startswith((f"{mark}+", f"{mark}-")) for name in problem.variable_names):
+        while any(name.startswith((f"{mark}_plus", f"{mark}_minus")) for name in problem.variable_names):
             mark += "'"
         return [
-            Column(0, {i: sign}, name=f"{mark}{'+' if sign > 0 else '-'}{i + 1}")
+            Column(0, {i: sign}, name=f"{mark}_{'plus' if sign > 0 else 'minus'}{i + 1}")
             for sign in self._signs
             for i in range(problem.shape[0])
         ]
@@ -68,7 +68,7 @@ class Boxstep(DualStrategy):
         return iterate
 
     def learn(self, master: Master, iterate: Iterate, added: Sequence[Member], best: Vector | None) -> bool:
-        if added or not master.uses_auxiliary(iterate):
+        if added or not self._widths or not master.uses_auxiliary(iterate):
             return bool(added)
         y = slice(master.n, master.first_member)
         if iterate.exact is not None and iterate.exact.x is not None:

@@ -214,6 +214,7 @@ def test_a_trace_is_told_and_drawn(tmp_path):
         "generated columns has no solution",
     ):
         assert words in told
+    assert "incumbent" not in told
     pytest.importorskip("matplotlib")
     plot(comparison, tmp_path / "paths.svg")
     assert "boxstep: 3 columns, no partition" in (tmp_path / "paths.svg").read_text(encoding="utf-8")

@@ -107,8 +107,9 @@ def draw_paths(results: Mapping[str, Result], ax: Any) -> None:
     paths = [np.array([step.duals.floats() for step in priced_rounds(result)]) for result in results.values()]
     paths = [np.clip(path[:, :MOST_PATHS], -1e100, 1e100) for path in paths]
     # The scale is linear as far as the last duals reach, and logarithmic for the swings beyond.
-    near = 10 ** np.ceil(np.log10(max(abs(path[-1]).max() for path in paths) or 1))
-    far = 2 * max(near, *(abs(path).max() for path in paths))
+    near = float(f"{1.5 * max(abs(path[-1]).max() for path in paths) or 1:.0e}")
+    low, high = (2 * max(near, *((sign * path).max() for path in paths)) for sign in (-1, 1))
+    far = max(low, high)
     panels, share = [ax], 1 / len(results)
     if len(results) > 1:
         ax.set_axis_off()
@@ -118,7 +119,7 @@ def draw_paths(results: Mapping[str, Result], ax: Any) -> None:
         decades = near * 10.0 ** np.arange(0, np.log10(far / near), 1 + np.log10(far / near) // 3)
         ticks = [*-decades[::-1], 0, *decades]
         panel.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
-        panel.set(ylim=(-far, far), xlim=(0.5, len(path) + 0.5), ylabel="dual")
+        panel.set(ylim=(-low, high), xlim=(0.5, len(path) + 0.5), ylabel="dual")
         panel.minorticks_off()
         panel.set_title(title, loc="left", fontsize=11)
         entries = _draw_path(path, result, panel)
