@@ -186,7 +186,10 @@ def test_a_time_limit_ends_a_search_that_would_take_years():
 
 def test_a_traced_run_with_a_restart_can_be_shown(thorough):
     text = cgref.render(solve_mip(partitioning(1, 12, 100), run=Run(trace=True)))
-    assert "Node 0: the root" in text and "New incumbent" in text
+    assert text.count("Node 0: the root") == text.count("Restart.") + 1 > 1
+    assert all(
+        words in text for words in ("New incumbent", "Mixed-integer rounding gives", "Reduced costs tighten")
+    )
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("p0033", 3089), ("gt2", 21166), ("vpm1", 20)])

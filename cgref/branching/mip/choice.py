@@ -160,7 +160,7 @@ def _pair_choice(core: Core, region: Region, pair: tuple[int, int], value: float
         for i, only in zip(pair, alone)
     )
     names = core.problem.row_names
-    name = " and ".join(names[k] if k < len(names) else f"row {k}" for k in core.rows[list(pair)].tolist())
+    name = ",".join(names[k] if k < len(names) else f"row {k}" for k in core.rows[list(pair)].tolist())
     return Choice(
-        Branch(Split(number, 0, on_row=True), f"columns in {name}", float(value)), deductions=((down,), up)
+        Branch(Split(number, 0, on_row=True), f"both({name})", float(value)), deductions=((down,), up)
     )

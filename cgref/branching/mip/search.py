@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import cycle
+from typing import Any
 
 from cgref.branching.mip.bounding import Bounder, Point
 from cgref.branching.mip.choice import Choice, Chooser, choose_pair
@@ -16,10 +17,11 @@ from cgref.branching.mip.core import Untamed
 from cgref.branching.mip.heuristics import DIVES, agreeing, around, cheapest, dive, round_point
 from cgref.branching.mip.region import Change, Region
 from cgref.branching.mip.root import FEW_FIXED, Root
-from cgref.branching.mip.safe import SafeBound
+from cgref.branching.mip.safe import Deduction, SafeBound
 from cgref.branching.tree import Branch, Node, Tree
 from cgref.branching.unbounded import UnboundedRelaxation, search_finitely
 from cgref.exact import floor, to_float
+from cgref.model.steps.tree import Restarted, Strengthened
 from cgref.simplex import Basis, EngineChoice
 
 PATIENCE = 10_000
@@ -56,7 +58,8 @@ class MipSearch:
         self.bounder = Bounder(tree)
         self.root = Root(self.bounder, engine, self.run)
         self.chooser = Chooser(tree.problem.shape[1])
-        self.thorough = self._restart = False
+        self.thorough = False
+        self._restart: Restarted | None = None
         self._last: Node | None = None
         self._dives = cycle(DIVES)
         self._root_bound: SafeBound | None = None
@@ -66,13 +69,14 @@ class MipSearch:
         """Search until the tree is closed or the run is stopped."""
         try:
             while True:
-                search_finitely(self.tree, self._bound, self._select, PATIENCE, lambda: self._restart)
+                search_finitely(self.tree, self._bound, self._select, PATIENCE, lambda: bool(self._restart))
                 run = self.tree.run
                 spent = run.expired or (run.node_limit is not None and run.counts["nodes"] >= run.node_limit)
-                if spent or not (self._restart and self.tree.open):
+                if spent or self._restart is None or not self.tree.open:
                     return
+                run.record(self._restart)
                 self.tree.restart()
-                self._restart, self._started = False, self._lps
+                self._restart, self._started = None, self._lps
         finally:
             self.tree.run.counts.update(self.run.counts)
 
@@ -91,10 +95,12 @@ class MipSearch:
         return node if to_float(node.bound) - low <= _PLUNGE * (to_float(tree.cutoff) - low) else best
 
     def _bound(self, node: Node) -> Branch | None:
-        self._last = node
+        self._last, known = node, len(node.moves)
         self._nodes += 1
         point, region = self._open_root() if node.parent is None else self._open(node)
         branch = None if point is None else self._branch(node, region, point)
+        if self.tree.run.tracing and len(node.moves) > known:
+            self.tree.run.record(_strengthened(node.number, node.moves[known:]))
         self._consider_restart()
         return branch
 
@@ -232,7 +238,7 @@ class MipSearch:
     def _consider_restart(self) -> None:
         (m, n), work = self.root.core.shape, self._lps - self._started
         if not self.thorough and work > _plain_lps(m) and not self.nested:
-            self.thorough = self._restart = True
+            self.thorough, self._restart = True, Restarted("hard")
         elif self._known < len(self.bounder.incumbents) and self._root_bound is not None:
             self._known, region = len(self.bounder.incumbents), self.root.region.copy()
             deduction = self._root_bound.fixing(region, *self.tree.threshold())
@@ -240,4 +246,10 @@ class MipSearch:
                 region.apply(deduction.change)
                 if self._shrinks(region):
                     self.root.moves.append(deduction)
-                    self.root.region, self._restart = region, True
+                    self.root.region, self._restart = region, Restarted("fixed")
+
+
+def _strengthened(node: int, moves: list[Any]) -> Strengthened:
+    deductions = [move for move in moves if isinstance(move, Deduction)]
+    by_rows, by_costs = (sum(len(d.change.ends) for d in deductions if d.ray == ray) for ray in (True, False))
+    return Strengthened(node, by_rows, by_costs, len(moves) - len(deductions))

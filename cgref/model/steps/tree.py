@@ -8,7 +8,7 @@ from typing import Literal
 from cgref.exact import Rational, Vector
 from cgref.model.steps import Step
 
-__all__ = ["Branched", "IncumbentFound", "NodeClosed", "NodeOpened"]
+__all__ = ["Branched", "IncumbentFound", "NodeClosed", "NodeOpened", "Restarted", "Strengthened"]
 
 
 @dataclass(frozen=True)
@@ -49,3 +49,20 @@ class IncumbentFound(Step):
     objective: Rational
     x: Vector
     variable_names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Strengthened(Step):
+    """The tuned search tightened so many bounds at a node by the rows and by reduced costs, and proved so many cuts."""
+
+    node: int
+    propagated: int
+    priced: int
+    cuts: int
+
+
+@dataclass(frozen=True)
+class Restarted(Step):
+    """The tuned search went back to its root, because the problem is hard or because many variables are fixed."""
+
+    reason: Literal["hard", "fixed"]

@@ -11,7 +11,7 @@ from cgref.branching import BranchAndBound, Node, Terminal, Tree, TreeSaddlePoin
 from cgref.exact import Rational, Vector, to_pair
 from cgref.model import Result, Step
 from cgref.model.steps.simplex import LPSolved
-from cgref.model.steps.tree import Branched, IncumbentFound, NodeClosed, NodeOpened
+from cgref.model.steps.tree import Branched, IncumbentFound, NodeClosed, NodeOpened, Restarted, Strengthened
 from cgref.views import drawing, programs
 from cgref.views.document import (
     Blocks,
@@ -38,15 +38,15 @@ def condition(quantity: str, sense: str, at: int) -> Text:
     return math("{} ≤ {}" if sense == "<=" else "{} ≥ {}", quantity, at)
 
 
+def _is_short(value: Rational) -> bool:
+    p, q = to_pair(value)
+    return max(abs(p), q) < 10**4 or (q == 1 and abs(p) < 10**9)
+
+
 def _bound(value: Rational | None) -> Text:
     if value is None:
         return Text()
-    p, q = to_pair(value)
-    return (
-        math("z = {}", value)
-        if max(abs(p), q) < 10**4 or q == 1 and abs(p) < 10**9
-        else math("z ≈ {}", rounded(value, 6))
-    )
+    return math("z = {}", value) if _is_short(value) else math("z ≈ {}", rounded(value, 6))
 
 
 def _grown(steps: Sequence[Step]) -> dict[int, TreeNode]:
@@ -118,8 +118,29 @@ def _closed(step: NodeClosed, story: Story) -> Blocks:
     elif step.incumbent is None or step.bound is None:
         why = say("its bound reaches the cut-off")
     else:
-        why = say("with the bound {} it holds no integer point better than {}", step.bound, step.incumbent)
+        bound = step.bound if to_pair(step.bound)[1] < 10**6 else math("≈ {}", rounded(step.bound, 9))
+        why = say("with the bound {} it holds no integer point better than {}", bound, step.incumbent)
     yield paragraph("Node {} is **closed:** {}.", step.node, why)
+
+
+@narrates(Strengthened)
+def _strengthened(step: Strengthened, story: Story) -> Blocks:
+    for count, noun, sentence in (
+        (step.propagated, "bound", "**Propagation** through the rows tightens {}."),
+        (step.cuts, "cut", "**Mixed-integer rounding** gives {}, each proved by one split."),
+        (step.priced, "bound", "**Reduced costs** tighten {}, beyond which no point is worth finding."),
+    ):
+        if count:
+            yield paragraph(sentence, counted(count, noun))
+
+
+@narrates(Restarted)
+def _restarted(step: Restarted, story: Story) -> Blocks:
+    why = {
+        "hard": "The plain tree has not finished, so the search starts again with more effort at the root.",
+        "fixed": "Reduced costs now fix many variables, so the search starts again without them.",
+    }
+    yield paragraph("**Restart.** {} It keeps the incumbent and what the root has proved.", say(why[step.reason]))
 
 
 @narrates(IncumbentFound)
