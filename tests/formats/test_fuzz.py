@@ -12,8 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cgref import InputError, Problem, Row
+from cgref.applications.assignment import Assignment
 from cgref.applications.clustering import Clustering
 from cgref.applications.lot_sizing import LotSizing
+from cgref.applications.routing import Routing
 from cgref.applications.set_partitioning import SetPartitioning
 from cgref.formats import parse, read, read_dec, read_mop, read_orders, unparse
 from tests.formats.fuzzing import damaged, damaged_files, read_or_refused
@@ -29,8 +31,17 @@ CSV = [
     b'Job 7\n\nName;Qty;Length (mm)\n"a;b";3;12,5\n;;\nc;2;30\nTotal;5;\n',
     b"45\t97\n36\t2\n",
 ]
+VRP = [
+    b"NAME : a-k1\nDIMENSION : 3\nCAPACITY : 9\n" + distances + b"DEMAND_SECTION\n1 0\n2 4\n3 5\nDEPOT_SECTION\n1\n-1\n"
+    for distances in (
+        b"EDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 -1 2.5\n",
+        b"EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nEDGE_WEIGHT_SECTION\n5 3 4\n",
+    )
+]
 # The suffix, the reader and the samples.
 READERS = {
+    "assignment": (".txt", Assignment.read, [b"1\n2 2\n4 1\n2 5\n2 2\n3 1\n4 3\n", b"1 2\n7 0.5\n1 1\n2\n"]),
+    "routing": (".vrp", Routing.read, VRP),
     "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),
     "lot-sizing": (".txt", LotSizing.read, [b"periods 2\ncapacity 5\nitem a\ndemand 0 8\nholding 1 2\n"]),
     "set-partitioning": (".txt", SetPartitioning.read, [b"3 4\n5 2 1 2\n4 1 3\n2 1 1\n8 2 2 3\n", b"2 1 0.5\n2 2 1"]),

@@ -80,7 +80,8 @@ def sweeney_murphy(
         if not costs:
             raise InputError(f"(8) needs a column at hand in each convexity row, and {part.name} has none")
     parts[: len(inside)] = [_by_worst(part, costs) if ranked else part for part, costs in zip(parts, inside)]
-    return _displacing("Sweeney and Murphy's (8)", master, incumbent, parts, [min(costs) for costs in inside])
+    name = "Sweeney and Murphy's own test" if ranked else "Condition (8)"
+    return _displacing(name, master, incumbent, parts, [min(costs) for costs in inside])
 
 
 def larsson_patriksson(master: RestrictedMaster, incumbent: Number | None = None) -> Condition:

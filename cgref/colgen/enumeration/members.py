@@ -59,12 +59,20 @@ class MemberPool(Pool):
             return self.problem.variable_names[column]
         if column in self.at_hand:
             return self.members[self.at_hand[column] - self.problem.shape[1]].name
-        return named(self.sets[column.set], column, len(self.members) + 1, self._names).name
+        columns = self.sets[column.set]
+        if columns.family == "list":
+            return self._named(column).name
+        names = columns.points.variable_names
+        terms = (names[k] + f"={v}" * bool(v != 1) for k, v in column.point.nonzeros().items())
+        return "{" + ", ".join(terms) + "}"
+
+    def _named(self, member: Member) -> Member:
+        return named(self.sets[member.set], member, len(self.members) + 1, self._names)
 
     def take(self, columns: Iterable[Any]) -> None:
         for column in columns:
             if column not in self.at_hand:
-                self.members.append(member := Member(column.set, column.point, self.name(column)))
+                self.members.append(member := self._named(column))
                 self.at_hand[member] = len(self.at_hand)
                 self._names.add(member.name)
                 self._known[member.set].add(member.point)

@@ -82,7 +82,7 @@ class Pool(ABC):
 
     @abstractmethod
     def name(self, column: Any) -> str:
-        """Return the name that a column has, or would get."""
+        """Return a column's name. A member that has none yet is described by its coordinates."""
 
     @abstractmethod
     def program(self) -> Problem:

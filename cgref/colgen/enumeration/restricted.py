@@ -82,6 +82,20 @@ class RestrictedMaster(Displayable):
         self.program = self._pool.program()
         self.reduced_costs = self.program.cost - self.program.matrix.transposed_times(self.multipliers)
 
+    @classmethod
+    def of_best(
+        cls, problem: Problem, count: int, multipliers: Iterable[Number] | None = None, **options: Any
+    ) -> RestrictedMaster:
+        """Return the master with so many columns of least reduced cost from each set, so that (9) holds."""
+        if not isinstance(count, Integral) or count < 0:
+            raise InputError(
+                f"the number of columns must be a whole number that is at least 0, not {count!r}"
+            )
+        empty = cls(problem, (), multipliers, **options)
+        pool, u = empty._pool, empty.multipliers
+        best = [column for g in range(len(pool.groups)) for column in pool.ranked(u, g, count, None).columns]
+        return cls(problem, best, u, **options | {"structure": empty.structure})
+
     @cached_property
     def offset(self) -> Rational:
         """The term u . b, with the objective's constant."""

@@ -220,15 +220,15 @@ class _Search:
 
     def _needed(self) -> tuple[Rational, bool]:
         """Return the reduced cost that a column outside must reach, and whether it must pass it."""
-        return self.value - (self.step or 0) - self.lower_bound, self.step is not None
+        return self.value - (self.step or 0) - self.lower_bound, bool(self.step and self.x is not None)
 
     def _grow(self, g: int, wanted: int, level: Rational, inclusive: bool) -> None:
         """Take so many of a group's best columns below a level, or also at it."""
         assert self.y is not None
         cutoff = level + (self.step or 1) if inclusive else level
-        ranking = self.pool.ranked(self.y, g, max(wanted, 0), cutoff if cutoff.is_finite else None)
+        ranking = self.pool.ranked(self.y, g, max(wanted, 0) + 1, cutoff if cutoff.is_finite else None)
         costs = ranking.reduced_costs
-        count = (bisect_right if inclusive else bisect_left)(costs, level)
+        count = min(max(wanted, 0), (bisect_right if inclusive else bisect_left)(costs, level))
         self.pool.take(ranking.columns[:count])
         self._added += zip(ranking.columns[:count], costs) if self.run.tracing else ()
         following = count < len(costs)

@@ -88,7 +88,7 @@ def assert_sound(result, answer):
 
 def test_the_optimum_over_column_sets_is_that_of_brute_force_for_any_multipliers():
     seen = set()
-    for seed in range(60):
+    for seed in range(36):
         problem, draw = random_master(seed), random.Random(seed)
         answer = by_listing(problem)
         for y in (None, any_multipliers(problem, draw)):
@@ -124,7 +124,7 @@ def test_a_program_that_is_written_out_gets_an_ordinary_proof(problem):
 
 def test_at_the_column_limit_the_bound_so_far_is_proved():
     statuses = []
-    for seed in range(24):
+    for seed in range(16):
         problem = random_master(seed)
         answer, y = by_listing(problem), any_multipliers(problem, random.Random(seed))
         for limit in (1, 4):

@@ -1,0 +1,41 @@
+"""Generalised assignment."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from benchmarks.suite import Instance, Job, Solver, Suite, published
+from benchmarks.suites._generated import HIGHS
+from cgref.applications.assignment import Assignment, AssignmentResult, solve_assignment
+
+
+def _instances(data: Path) -> list[Instance]:
+    rows = sorted(published(data / "assignment"), key=lambda row: int(row["agents"]) * int(row["jobs"]))
+    return [
+        Instance(
+            f"{Path(row['file']).stem}-{row['instance']} {key[:3]}",
+            Assignment.read(
+                data / "assignment" / row["file"], int(row["instance"]), maximize=key == "maximum"
+            ),
+            row[key],
+            quick=position < 2,
+            group=group,
+        )
+        for key, group in (("maximum", "Maximising"), ("minimum", "Minimising"))
+        for position, row in enumerate(rows)
+    ]
+
+
+def _cgref(instance: Instance, job: Job) -> AssignmentResult:
+    return solve_assignment(instance.source, run=job.run)
+
+
+SUITE = Suite(
+    title="Generalised assignment",
+    about="""\
+Seven files of OR-Library (Osman; Cattrysse et al.), from 5 agents and 15 jobs to 10 and 60, against their published
+optima. cgref enumerates columns by reduced cost. HiGHS solves the compact model, with one thread and a zero gap.""",
+    instances=_instances,
+    solvers=[Solver("cgref", _cgref), HIGHS],
+    limit=120,
+)

@@ -1,0 +1,169 @@
+"""Capacitated vehicle routing, in the setting of Rönnberg and Larsson (2018), Section 3.3.
+
+A column is a set of customers that fits one vehicle, at the length of its shortest tour from the depot and
+back. Each customer is in exactly one column of a solution, and a cardinality row counts the vehicles.
+"""
+
+from __future__ import annotations
+
+import os
+import random
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+
+from cgref.applications.routing.pricing import Roads
+from cgref.applications.routing.reader import measured, read_parts
+from cgref.colgen import by_regions, master_problem, with_cardinality
+from cgref.exact import InputError, Matrix, Number, Rational, Vector, rational, to_text
+from cgref.exact.integers import content
+from cgref.model import ColumnSet, Member, Problem, Row, Run
+from cgref.model.display import Displayable
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Routing(Displayable):
+    """A depot, which is node 0, and customers 1 to n with their `demands`, for vehicles of one `capacity`.
+
+    `distances[i][j]` is the way from node i to node j. It need not be symmetric, nor the shortest. Exactly
+    so many `vehicles` each serve at least one customer; None allows any number. `coordinates` are for
+    pictures, and `labels` are the nodes' names in reports.
+
+    >>> Routing([[0, 2, 3], [2, 0, 4], [3, 4, 0]], [5, 6], 10)
+    <Routing: 2 customers, any number of vehicles of capacity 10>
+    """
+
+    distances: tuple[Vector, ...]
+    demands: Vector
+    capacity: Rational
+    vehicles: int | None
+    coordinates: tuple[Vector, ...] | None
+    labels: tuple[str, ...]
+    name: str
+
+    def __init__(
+        self,
+        distances: Iterable[Iterable[Number]],
+        demands: Iterable[Number],
+        capacity: Number,
+        vehicles: int | None = None,
+        *,
+        coordinates: Iterable[Iterable[Number]] | None = None,
+        labels: Iterable[str] | None = None,
+        name: str = "",
+    ) -> None:
+        table, needs, room = list(map(Vector.of, distances)), Vector.of(demands), rational(capacity)
+        size = len(needs) + 1
+        if size < 2 or len(table) != size or any(len(line) != size for line in table):
+            raise InputError(
+                f"with {size - 1} demands the distances need {size} rows of {size}, the first for the depot, "
+                "and there must be a customer"
+            )
+        table = [line - Vector.sparse(size, {i: line[i]}) for i, line in enumerate(table)]
+        if room <= 0 or any((line.numerators < 0).any() for line in (needs, *table)):
+            raise InputError("the capacity must be positive, and no distance or demand may be negative")
+        if vehicles is not None and (not isinstance(vehicles, Integral) or vehicles < 1):
+            raise InputError(
+                f"the number of vehicles must be a whole number that is at least 1, not {vehicles!r}"
+            )
+        places = None if coordinates is None else tuple(map(Vector.of, coordinates))
+        if places is not None and list(map(len, places)) != [2] * size:
+            raise InputError(f"each of the {size} nodes needs two coordinates")
+        names = tuple(map(str, range(size) if labels is None else labels))
+        if not len(names) == len(set(names)) == size:
+            raise InputError(f"each of the {size} nodes needs a label of its own")
+        vars(self).update(distances=tuple(table), demands=needs, capacity=room, name=name)
+        vars(self).update(vehicles=vehicles and int(vehicles), coordinates=places, labels=names)
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], *, vehicles: int | str | None = None) -> Routing:
+        """Read a file in the TSPLIB layout. `vehicles` is a number or "any", and by default what the file states."""
+        parts = read_parts(path)
+        if vehicles is not None:
+            parts["vehicles"] = None if vehicles == "any" else vehicles
+        return cls(**parts)
+
+    @classmethod
+    def random(cls, customers: int, *, seed: int = 0, capacity: int = 30) -> Routing:
+        """Return customers in a square of side 100 around the depot, with demands up to half the capacity.
+
+        There are as many vehicles as it takes to load the demands in their order.
+        """
+        if customers < 1 or capacity < 2:
+            raise InputError("there must be a customer, and a capacity of at least 2")
+        draw = random.Random(seed).randint
+        places = [(50, 50), *((draw(0, 100), draw(0, 100)) for _ in range(customers))]
+        demands, vehicles, load = [draw(1, capacity // 2) for _ in range(customers)], 1, 0
+        for demand in demands:
+            vehicles, load = (
+                (vehicles, load + demand) if load + demand <= capacity else (vehicles + 1, demand)
+            )
+        return cls(measured(places), demands, capacity, vehicles, coordinates=places)
+
+    @cached_property
+    def _scale(self) -> tuple[Rational, Roads]:
+        """The unit in which all distances are integers, and the instance in integers."""
+        flat = Vector.zeros(0)
+        for line in self.distances:
+            flat = flat.joined(line)
+        unit, loads = content(flat.numerators) or 1, self.demands.joined(Vector.of([self.capacity]))
+        *demands, capacity = loads.numerators.tolist()
+        table = (flat.numerators // unit).reshape(len(self.distances), -1)
+        return rational(unit, flat.denominator), Roads(table, [0, *demands], capacity)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The master. A column's point says which customers it visits, and ends with its length."""
+        (unit, roads), n = self._scale, len(self.demands)
+        names = [f"customer{label}" for label in self.labels[1:]]
+        points = Problem.build(
+            Vector.sparse(n + 1, {n: unit}),
+            [Row(self.demands.padded(n + 1), upper=self.capacity, name="capacity")],
+            upper=[1] * n + [sum(np.max(roads.distances, axis=1).tolist())],
+            integer=True,
+            variable_names=[*names, "length"],
+        )
+        routes = ColumnSet(
+            points,
+            Matrix.from_rows([{k: 1} for k in range(n)], n + 1),
+            Vector.zeros(n),
+            name="route",
+            family="route",
+            data={"distances": [Vector(line).texts() for line in roads.distances]},
+            pricer=by_regions(roads.best_routes),
+            heuristic=roads.good_routes,
+            enumerator=roads.best_routes,
+        )
+        problem = master_problem([Row({}, 1, 1, name) for name in names], routes, name=self.name)
+        if self.vehicles is None:
+            return with_cardinality(problem, None, n, name="vehicles")
+        return with_cardinality(problem, self.vehicles, self.vehicles, name="vehicles")
+
+    def tour(self, customers: Iterable[int], run: Run | None = None) -> tuple[int, ...]:
+        """Return customers in the order of their shortest tour."""
+        return self._scale[1].shortest(self._checked(customers), run or Run())[1]
+
+    def column(self, customers: Iterable[int], run: Run | None = None) -> Member:
+        """Return the column that visits these customers."""
+        chosen = self._checked(customers)
+        length, _ = self._scale[1].shortest(chosen, run or Run())
+        return Member(0, Vector([int(i in chosen) for i in range(1, len(self.labels))] + [length]))
+
+    def length(self, tour: Sequence[int]) -> Rational:
+        """Return the length of the way from the depot through customers, in their order, and back."""
+        return rational(sum(self.distances[i][j] for i, j in zip((0, *tour), (*tour, 0))))
+
+    def _checked(self, customers: Iterable[int]) -> tuple[int, ...]:
+        chosen = list(customers)
+        if not chosen or len(set(chosen)) < len(chosen) or not set(chosen) <= set(range(1, len(self.labels))):
+            raise InputError(
+                f"a route visits some of the customers 1 to {len(self.demands)} once, not {chosen}"
+            )
+        return tuple(sorted(map(int, chosen)))
+
+    def __repr__(self) -> str:
+        title, fleet = f" {self.name!r}" * bool(self.name), self.vehicles or "any number of"
+        return f"<Routing{title}: {len(self.demands)} customers, {fleet} vehicles of capacity {to_text(self.capacity)}>"

@@ -1,0 +1,45 @@
+"""`--as routing`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from cgref.cli.kinds import _enumerating
+from cgref.cli.options import positive_integer
+
+if TYPE_CHECKING:
+    from cgref.applications.routing import Routing
+    from cgref.model import Problem, Result, Run
+
+
+def _fleet(text: str) -> int | str:
+    return text if text == "any" else positive_integer(text)
+
+
+HELP = "capacitated vehicle routing, in the layout of TSPLIB"
+METHODS = _enumerating.METHODS
+OPTIONS = {
+    "--vehicles": {
+        "metavar": "K",
+        "type": _fleet,
+        "help": "use exactly K vehicles, or any; by default as many as the file states",
+    },
+    **_enumerating.COLUMN_LIMIT,
+}
+
+
+def read(args: Namespace) -> Routing:
+    from cgref.applications.routing import Routing
+
+    return Routing.read(args.file, vehicles=args.vehicles)
+
+
+def problem(instance: Routing, args: Namespace) -> Problem:
+    return instance.problem
+
+
+def solve(instance: Routing, args: Namespace, run: Run) -> Result:
+    from cgref.applications.routing import solve_routing
+
+    return _enumerating.solve_with(solve_routing, instance, args, run)
