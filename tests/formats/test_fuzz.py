@@ -16,6 +16,7 @@ from cgref.applications.assignment import Assignment
 from cgref.applications.clustering import Clustering
 from cgref.applications.lot_sizing import LotSizing
 from cgref.applications.routing import Routing
+from cgref.applications.ring import RingNetwork
 from cgref.applications.set_partitioning import SetPartitioning
 from cgref.formats import parse, read, read_dec, read_mop, read_orders, unparse
 from tests.formats.fuzzing import damaged, damaged_files, read_or_refused
@@ -40,6 +41,7 @@ VRP = [
 ]
 # The suffix, the reader and the samples.
 READERS = {
+    "ring": (".txt", RingNetwork.read, [b"number of nodes: 3\nring capacity: 60\ndemand matrix:\n10 75\n\t30\n"]),
     "assignment": (".txt", Assignment.read, [b"1\n2 2\n4 1\n2 5\n2 2\n3 1\n4 3\n", b"1 2\n7 0.5\n1 1\n2\n"]),
     "routing": (".vrp", Routing.read, VRP),
     "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),

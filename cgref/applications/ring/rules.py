@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from cgref.colgen import MasterSolution, rules
+from cgref.colgen.quantities import Quantity
 from cgref.exact.integers import FloatArray
 from cgref.model import ColumnClass
 
@@ -67,7 +68,7 @@ def ring_size(solution: MasterSolution) -> ColumnClass | None:
 def node_sets(solution: MasterSolution) -> ColumnClass | None:
     """Branch on the number of rings that stop at just these of the first k nodes, for the least k possible.
 
-    Nodes come in the order of `_by_traffic`. Each further node divides the classes so far, so the branches
+    Nodes come by rising traffic. Each further node divides the classes so far, so the branches
     soon tell the rings apart, and with k = n they fix how many rings each node set has.
     """
     points, values = solution.table(0)
@@ -80,13 +81,17 @@ def node_sets(solution: MasterSolution) -> ColumnClass | None:
     return None
 
 
+def _node_or_size(solution: MasterSolution) -> Quantity | None:
+    return rules.most_fractional(solution, filter(None, (node_cardinality(solution), ring_size(solution))))
+
+
 thesis_nd = rules.first_of(rules.cardinality, edge_pairs)
 """The order of the thesis's runs of ND (Section 5.1)."""
 
 thesis_ndsa = rules.first_of(rules.cardinality, node_cardinality, edge_pairs)
 """The order of its runs of NDSA."""
 
-nodes_first = rules.first_of(rules.cardinality, node_sets, edge_pairs)
+nodes_first = rules.first_of(rules.cardinality, _node_or_size, node_pairs, node_sets, edge_pairs)
 """The default. A ring's cost depends only on its nodes, so these branches move the bound most."""
 
 
@@ -108,7 +113,7 @@ def _by_traffic(solution: MasterSolution) -> list[int]:
     for edge, times in zip(problem.column_sets[0].data["edges"], problem.row_lower):
         for end in ("from", "to"):
             load[nodes[edge[end]]] += int(edge["traffic"]) * int(times or 0)
-    return sorted(nodes, key=lambda k: -load[k])[::-1]
+    return sorted(nodes, key=load.__getitem__)
 
 
 def _just(order: list[int], stops: Iterable[int]) -> ColumnClass:
