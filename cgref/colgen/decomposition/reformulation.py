@@ -85,6 +85,7 @@ def _shares(
     points: list[tuple[Vector, Rational]], rays: list[tuple[Vector, Rational]], blocks: Sequence[Subsystem]
 ) -> list[Vector]:
     if not rays and all(value.q == 1 for _, value in points):
+        points = sorted(points, key=lambda pair: tuple(pair[0]), reverse=True)
         return [point for point, value in points for _ in range(value.p)]
     total = Vector.zeros(len(blocks[0].variables))
     for point, value in points + rays:

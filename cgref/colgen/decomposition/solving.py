@@ -10,10 +10,11 @@ from typing import Any
 from cgref.branching import Node, Tree, best_bound, breadth_first
 from cgref.colgen.branch_and_price import branch_and_price
 from cgref.colgen.decomposition.blocks import Blocks
+from cgref.colgen.decomposition.branching import original_variables
 from cgref.colgen.decomposition.reformulation import Reformulation, reformulate
 from cgref.colgen.members import GenerationResult
 from cgref.colgen.options import Options
-from cgref.colgen.rules import Rule, complete_rule
+from cgref.colgen.rules import Rule
 from cgref.colgen.schemes import generate_columns
 from cgref.exact import InputError, Vector
 from cgref.model import Certificate, Member, Problem, Proof, Result, Run, Stopped
@@ -21,6 +22,7 @@ from cgref.model.certificate import proof_json
 from cgref.model.proof import Leaf
 
 METHODS = ("branch", "convexify", "bound")
+_COLUMNS_A_ROUND = 100  # Many distinct blocks would swamp the master with ten columns each.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,6 +34,11 @@ class DecompositionResult(Result):
 
     reformulation: Reformulation | None = None
     master: GenerationResult | None = None
+
+    @property
+    def tree(self) -> Tree | None:
+        """The master's tree."""
+        return None if self.master is None else self.master.tree
 
     @cached_property
     def certificate(self) -> Certificate:
@@ -61,7 +68,7 @@ def dantzig_wolfe(
     *,
     method: str = "branch",
     aggregate: bool = True,
-    branch: Rule = complete_rule,
+    branch: Rule | None = None,
     options: Options | None = None,
     engine: Any = "auto",
     run: Run | None = None,
@@ -76,7 +83,7 @@ def dantzig_wolfe(
         "branch" asks for whole columns (discretisation) and "convexify" for an integer x (Section 1.3).
         "bound" stops at the master's LP optimum Z_MLP, which it proves as a bound.
     branch, options
-        As for `branch_and_price`.
+        As for `branch_and_price`. By default it branches on the problem's own variables where it can.
 
     Examples
     --------
@@ -94,6 +101,8 @@ def dantzig_wolfe(
             form = reformulate(problem, blocks, aggregate=aggregate, convexify=method == "convexify", run=run)
         except Stopped:
             return DecompositionResult(problem=problem, status="limit", **run.summary())
+        share = max(2, min(10, _COLUMNS_A_ROUND // max(1, len(form.groups))))
+        options = options or Options(columns_per_round=share)
         shared: dict[str, Any] = {
             "columns": _null_points(form),
             "options": options,
@@ -102,6 +111,7 @@ def dantzig_wolfe(
         }
         if method == "bound" or not any(problem.integer):
             return _restated(form, generate_columns(form.master, **shared))
+        branch = branch or original_variables(form)
         if not _has_finite_tree(form.master):
             return _restated(form, branch_and_price(form.master, branch=branch, select=_fair, **shared))
         own_limit = run.node_limit
