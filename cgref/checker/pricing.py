@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import gcd
 from typing import Any
 
 from cgref.checker.audit import Audit, Rejected, field, quoted, require
-from cgref.checker.extension import Extension, least_denominator
+from cgref.checker.extension import Extension
 from cgref.checker.family import Pricing, open_conditions
 from cgref.checker.numbers import ZERO, Linear, Number, combine, ratio, shown
 from cgref.checker.problem import ONE, Class, Problem, Rounded
@@ -70,12 +71,17 @@ class MasterWalk(Walk):
             )
 
         roundings = [
-            (affine(alpha), 1 - ratio(1, least_denominator(alpha)) if columns.is_whole(alpha) else 1)
+            (affine(alpha), 1 - ratio(1, _least_denominator(alpha)) if columns.is_whole(alpha) else 1)
             for alpha in map(alphas.__getitem__, places)
         ]
         charges = [(key, form[key]) for key in form.terms if isinstance(key, Class)]
-        generated = self.extension.generated_keys[s]
+        generated = self.extension.generated.keys[s]
         return Pricing(columns.points, affine(form), roundings, charges, forbidden, generated)
+
+
+def _least_denominator(form: Linear) -> int:
+    """Return the least common denominator of a form's coefficients."""
+    return form.over // gcd(form.over, *form.terms.values())
 
 
 def _without_constant(form: Linear) -> Linear:

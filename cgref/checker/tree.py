@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from cgref.checker.audit import Audit, Rejected, field, position, quoted, require
 from cgref.checker.extension import Extension
 from cgref.checker.numbers import ZERO, Linear, Number, bounds, ceil, floor, number, ratio, shown, vector
+from cgref.checker.reasons import place, shortfall, words
 from cgref.checker.region import Lagrangian, Region
 
 
@@ -65,7 +66,7 @@ class Walk:
                 getattr(self, kind)(move)
             except Rejected as error:
                 name = f"leaf {leaves + 1}" if kind == "leaf" else f"the {quoted(kind)}"
-                raise Rejected(f"{name} (move {count}, {self.place()}): {error}") from None
+                raise Rejected(f"{name} (move {count}, {place(self)}): {error}") from None
             if kind in ("leaf", "search"):
                 leaves += 1
                 if not self.pending:
@@ -76,7 +77,7 @@ class Walk:
                 self.region.restore(mark)
                 del self.path[depth:]
                 self.enter(bound)
-        raise Rejected(f"a leaf is missing: the tree ends with nothing proved {self.place()}")
+        raise Rejected(f"a leaf is missing: the tree ends with nothing proved {place(self)}")
 
     def leaf(self, move: Any) -> None:
         """The multipliers reach the goal."""
@@ -85,7 +86,7 @@ class Walk:
             return
         bound = self.region.lagrangian(ZERO if ray else self.goal.cost, y)
         if bound.missing or not _reaches(bound.total, *self.threshold(ray, bound.scale)):
-            raise Rejected(self.shortfall(bound, ray))
+            raise Rejected(shortfall(self, bound, ray))
         self.price(move, y, ray)
 
     def tighten(self, move: Any) -> None:
@@ -102,7 +103,7 @@ class Walk:
             threshold, strictly = self.threshold(ray, bound.scale)
             for item in new:
                 if not self.closes_beyond(item, bound, threshold, strictly):
-                    raise Rejected(f"the multipliers do not justify the bound {self.words(item)}")
+                    raise Rejected(f"the multipliers do not justify the bound {words(self, item)}")
             self.price(move, y, ray)
         for item in new:
             self.restrict(item)
@@ -131,7 +132,7 @@ class Walk:
         )
         step = self.row_goal(k, None).step if on_row else 1 if self.problem.integer[k] else None
         if not (isinstance(at, int) and isinstance(step, int)):
-            gap = f"{self.words(Bound(on_row, k, True, at))} or >= {shown(at + 1)} leaves a gap"
+            gap = f"{words(self, Bound(on_row, k, True, at))} or >= {shown(at + 1)} leaves a gap"
             raise Rejected(f"{gap}: it need not be an integer" if isinstance(at, int) else gap)
         self.pending.append((self.region.mark(), self.goal, len(self.path), Bound(on_row, k, False, at + 1)))
         self.enter(Bound(on_row, k, True, at))
@@ -216,32 +217,3 @@ class Walk:
     def price(self, move: Any, y: Linear, ray: bool) -> None:
         """Reject multipliers under which a column that is not written out has a negative reduced cost."""
         require(not self.problem.sets, "the column sets need pricing")
-
-    def words(self, bound: Bound) -> str:
-        """Return a bound as text."""
-        name = (self.problem.row_names if bound.on_row else self.problem.names)[bound.k]
-        return f"{quoted(name)[1:-1]} {'<=' if bound.is_upper else '>='} {shown(bound.value)}"
-
-    def place(self) -> str:
-        """Return the present branch as text."""
-        last = ["..."] * (len(self.path) > 8) + [self.words(bound) for bound in self.path[-8:]]
-        lemma = "" if self.goal.row is None else f" of the lemma on row {self.goal.row}"
-        return (f"in the branch {', '.join(last)}" if last else "at the root") + lemma
-
-    def shortfall(self, bound: Lagrangian, ray: bool) -> str:
-        """Return in words why multipliers do not close the branch."""
-        problem, target = self.problem, self.target()
-        sign, constant = (problem.sign, problem.constant) if self.goal.row is None and not ray else (1, 0)
-        if bound.missing:
-            r = ratio(bound.reduced[bound.missing[0]], bound.scale)
-            name, side = quoted(problem.names[bound.missing[0]]), "lower" if r > 0 else "upper"
-            return f"{name} prices out: it has the reduced cost {shown(sign * r)} and no {side} bound"
-        value = ratio(bound.total, bound.scale)
-        if ray:
-            return f"the ray gives 0 >= {shown(value)}, which is no contradiction"
-        if target is None:
-            return "only a ray can show that the branch is empty"
-        proved, needed = shown(sign * (value + constant)), shown(sign * (target + constant))
-        return (
-            f"the multipliers prove only the bound {proved}, which misses {needed} by {shown(target - value)}"
-        )

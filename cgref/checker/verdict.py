@@ -10,7 +10,8 @@ from typing import Any, Literal
 from cgref.checker import vipr
 from cgref.checker.audit import WORK_LIMIT, Audit, NotACertificate, Rejected, field, module_named, quoted
 from cgref.checker.files import parse_json, read_text
-from cgref.checker.problem import facts, read_problem, require_same
+from cgref.checker.identity import facts, require_same
+from cgref.checker.problem import read_problem
 
 
 @dataclass(frozen=True)

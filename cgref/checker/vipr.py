@@ -14,6 +14,7 @@ from math import gcd
 from typing import Any, NamedTuple
 
 from cgref.checker.audit import Audit, Rejected, quoted, require
+from cgref.checker.identity import require_same
 from cgref.checker.numbers import (
     Linear,
     Number,
@@ -25,7 +26,7 @@ from cgref.checker.numbers import (
     ratio,
     shown,
 )
-from cgref.checker.problem import Problem, read_problem, require_same
+from cgref.checker.problem import Problem, read_problem
 
 MAX_ASSUMPTIONS = 50_000_000
 _START = re.compile(r"^[ \t]*[^%\s]\S*", re.MULTILINE)

@@ -183,7 +183,7 @@ def require_sizes(**sizes: int) -> None:
 def _strategy(
     status: str | Sequence[str], form: str, integer: bool, variables: int, rows: int, mixed: bool = False
 ) -> st.SearchStrategy[Problem]:
-    statuses: list[Any] = [status] if isinstance(status, str) else list(status or [None])
+    statuses: list[Any] = [status] if isinstance(status, str) else list(status or [repr(status)])
     for what, value, known in [("form", form, FORMS), *(("status", s, STATUSES) for s in statuses)]:
         if value not in known:
             raise InputError(f"there is no {what} {value!r}: choose among {', '.join(known)}")

@@ -2,6 +2,7 @@
 
 Items are tried in order of profit per size. A packing is dropped if a lighter one earns as much, or if
 filling its room with fractions of the remaining items cannot beat the goal. Nothing grows with the capacity.
+With classes and a small capacity, one table serves better than a list for each part of the box: _table.py.
 """
 
 from __future__ import annotations
@@ -11,11 +12,13 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from cgref.checker.audit import Audit, require
-from cgref.checker.families import Family
-from cgref.checker.numbers import Number, floor, ratio
+from cgref.checker.families import Family, Pricing
+from cgref.checker.families._table import search_by_table
+from cgref.checker.numbers import Linear, Number, floor, ratio
 from cgref.checker.problem import Bounds, Problem
 
 MAX_PACKINGS = 1_000_000
+MAX_TABLE = 3_000_000
 MANY_COPIES = 30
 
 Packing = tuple[int, int, int]
@@ -43,6 +46,18 @@ class Members(Family):
         self.sizes = [row.terms.get(k, 0) for k in range(len(points.names))]
         self.capacity = floor(points.row_upper[0] * row.over)
         require(all(size >= 0 for size in self.sizes), "a knapsack has no negative weights")
+
+    def search(self, pricing: Pricing, lower: Bounds, upper: Bounds) -> Linear | None:
+        """Return a member within the bounds that prices out, or None if there is none."""
+        room = self.capacity - sum(size * low for size, low in zip(self.sizes, lower))
+        if not (pricing.charges or pricing.forbidden) or room < 0 or min(self.sizes, default=0) == 0:
+            return super().search(pricing, lower, upper)
+        ends = [low + room // size for low, size in zip(lower, self.sizes)]
+        ends = [end if high is None else min(end, high) for end, high in zip(ends, upper)]
+        if (room + 1) * sum(end - low + 1 for low, end in zip(lower, ends)) > MAX_TABLE:
+            return super().search(pricing, lower, upper)
+        counts = [range(low, end + 1) for low, end in zip(lower, ends)]
+        return search_by_table(pricing, counts, self.sizes, room, self.audit) if all(counts) else None
 
     def below(self, weights: list[int], goal: Number, lower: Bounds, upper: Bounds) -> list[int] | None:
         """Return a member with weights . z < goal, by adding items to the lower bounds."""

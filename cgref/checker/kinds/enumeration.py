@@ -17,6 +17,7 @@ from cgref.checker.extension import Extension
 from cgref.checker.numbers import Linear, Number, combine, floor, number, shown, vector
 from cgref.checker.pricing import MasterWalk
 from cgref.checker.problem import ONE, ColumnSet, Problem, read_problem
+from cgref.checker.reasons import shortfall
 
 
 def verify(certificate: Any, audit: Audit) -> str:
@@ -62,8 +63,8 @@ def _outside_reach(extension: Extension, proof: Any, bound: Number | None, audit
         require(least >= 0, f"the least reduced cost of {name} is negative")
         total = z_n.total + least * z_n.scale
         if z_n.missing or threshold is None or total < threshold or (strictly and total == threshold):
-            shortfall = walk.shortfall(z_n._replace(total=total), False)
-            raise Rejected(f"with a member of {name} of reduced cost {shown(least)}, {shortfall}")
+            why = shortfall(walk, z_n._replace(total=total), False)
+            raise Rejected(f"with a member of {name} of reduced cost {shown(least)}, {why}")
         costs.append(combine(Linear.of({0: -least}), [Linear({ONE: 1})], audit, columns.cost))
     walk.goal = walk.goal._replace(forms=costs)
     walk.price(proof, y, False)

@@ -17,9 +17,10 @@ from typing import Any, TypeAlias
 from cgref.checker.audit import Audit, Rejected, field, position, quoted, require
 from cgref.checker.claims import prove_bound
 from cgref.checker.extension import Extension
+from cgref.checker.identity import facts
 from cgref.checker.kinds.ray import verify_ray
 from cgref.checker.numbers import Linear, Number, combine, number, optional_number, shown, vector
-from cgref.checker.problem import ONE, Problem, facts, feasible_point, read_problem
+from cgref.checker.problem import ONE, Problem, feasible_point, read_problem
 
 Point: TypeAlias = tuple[Any, ...]
 
