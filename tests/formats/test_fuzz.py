@@ -15,8 +15,8 @@ from cgref import InputError, Problem, Row
 from cgref.applications.assignment import Assignment
 from cgref.applications.clustering import Clustering
 from cgref.applications.lot_sizing import LotSizing
-from cgref.applications.routing import Routing
 from cgref.applications.ring import RingNetwork
+from cgref.applications.routing import Routing
 from cgref.applications.set_partitioning import SetPartitioning
 from cgref.formats import parse, read, read_dec, read_mop, read_orders, unparse
 from tests.formats.fuzzing import damaged, damaged_files, read_or_refused
