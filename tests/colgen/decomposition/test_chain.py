@@ -4,7 +4,7 @@ import pytest
 
 import cgref
 from cgref.colgen import rules
-from cgref.colgen.decomposition import block_points, bound_chain, extreme_points
+from cgref.colgen.decomposition import block_points, bound_chain, extreme_points, reformulate
 from cgref.examples import bin_packing, convexification, row_subsets
 from cgref.examples import bound_chain as chain_example
 from cgref.model import Problem, Row
@@ -70,11 +70,15 @@ def test_a_block_that_cannot_be_listed_is_refused_by_name():
         block_points(Problem.build([0, 0], upper=10**9, integer=True), most=20)
 
 
-def test_the_examples_have_the_values_that_enumeration_gives():
+@states("Section 1.1: bin packing", reformulate, block_points, walkthrough="bin_packing")
+def test_four_items_have_eight_patterns_and_need_two_bins():
     problem, blocks = bin_packing.compact_model()
     fitting = [a for a in product((0, 1), repeat=4) if 0 < sum(map(int.__mul__, a, (1, 2, 3, 4))) <= 5]
     assert sorted(map(tuple, bin_packing.patterns(problem, blocks))) == fitting and len(fitting) == 8
     assert bound_chain(problem, blocks).values == (2,) * 5
+
+
+def test_one_facet_takes_the_example_from_the_lp_bound_to_the_masters():
     chain = bound_chain(chain_example.PROBLEM, chain_example.BLOCKS)
     assert list(map(str, chain.values)) == ["41/6", "17/2", "17/2", "17/2", "10"]
     assert [(cut.coefficients, cut.upper) for cut in chain.cuts] == [((-1, -1), -4)]
