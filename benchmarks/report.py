@@ -20,14 +20,14 @@ this page. Set `CGREF_DATA` to the folder of public instances. `--quick` tries a
 _METHOD = """\
 ## Method
 
-- Each job ran once, in a process of its own with one thread. Times and limits are CPU seconds.
+- Each job ran once, in a process of its own with one thread. Times and limits are CPU seconds. The solvers of
+  a suite ran one after the other, not always in one command.
 - A time covers reading, solving and, for cgref, writing the certificate. It leaves out the start of Python
   and its imports, which is given apart. An outside program is charged the whole time of its process.
 - An instance is *solved* if the solver finishes within the limit with the known answer and no rejected
   certificate. The known answer is the published one, or else one that the checker verified.
 - Means and ratios are geometric, over the instances that both solvers ran. An unsolved instance counts as
-  the limit, so a ratio understates the lead of the solver that solves more. A peer's wrong answers and
-  crashes stay out of the ratios.
+  its solver's limit, which flatters that solver. A peer's wrong answers and crashes stay out of the ratios.
 - The performance profile (Dolan and Moré 2002) is the share of a solver's instances that it solves within
   {factors} times the fastest solver's time.
 - Memory is the peak resident size of the job's process, with Python and the check. That of outside programs
@@ -50,7 +50,8 @@ def page(suites: Mapping[str, tuple[Suite, Results]], folder: str) -> str:
                 continue
             solvers = _solvers(suite, runs)
             parts += [_summary(solvers, runs), _remarks(solvers[0], runs, listed)]
-            overview.append([suite.title + f": {group}" * bool(group), *_standing(solvers, runs)])
+            if solvers[0] == suite.solvers[0].name:
+                overview.append([suite.title + f": {group}" * bool(group), *_standing(solvers, runs, listed)])
     head = [_HEAD, table(["Instances", "Solved", "Against the peers"], overview)] if overview else [_HEAD]
     method = _METHOD.format(factors=", ".join(map(str, _FACTORS[:-1])) + f" and {_FACTORS[-1]}")
     return "\n".join([*head, method, _machines(suites.values()), *parts])
@@ -112,12 +113,13 @@ def _machines(suites: Iterable[tuple[Suite, Results]]) -> str:
     return "".join(lines)
 
 
-def _standing(solvers: Sequence[str], runs: Runs) -> list[str]:
+def _standing(solvers: Sequence[str], runs: Runs, listed: int) -> list[str]:
     first, ratios = solvers[0], []
     for peer in solvers[1:]:
         if pairs := _pairs(first, peer, runs):
             ratios.append(f"{_ratio(pairs)} as {peer}" + f" (on {len(pairs)})" * (len(pairs) < len(runs)))
-    return [_count(_own(first, runs)), "; ".join(ratios)]
+    own = _own(first, runs)
+    return [_count(own) + f"; {listed - len(own)} not run" * (len(own) < listed), "; ".join(ratios)]
 
 
 def _count(records: Sequence[Record]) -> str:
@@ -136,9 +138,10 @@ def _summary(solvers: Sequence[str], runs: Runs) -> str:
             versus = [_ratio(pairs), _ratio([p for p in pairs if all(map(solved, p))]), f"{wins} : {losses}"]
         mean, memory = geometric_mean(map(charged, own)), max(record.get("memory", 0) for record in own)
         profile = " / ".join(f"{100 * share_within(solver, runs, factor):.0f}" for factor in _FACTORS)
-        lines.append([solver, _count(own), figure(mean), memory or "", *versus, profile])
+        limits = " or ".join(f"{limit:g}" for limit in sorted({record["limit"] for record in own}))
+        lines.append([solver, _count(own), limits, figure(mean), memory or "", *versus, profile])
     heads = [f"{first} is", "Where both solve", "Wins : losses", "Profile, %"] if len(solvers) > 1 else []
-    return table(["Solver", "Solved", "Mean s", "Most MiB", *heads], lines)
+    return table(["Solver", "Solved", "Limit s", "Mean s", "Most MiB", *heads], lines)
 
 
 def _ratio(pairs: Sequence[tuple[Record, Record]]) -> str:
@@ -149,9 +152,7 @@ def _ratio(pairs: Sequence[tuple[Record, Record]]) -> str:
 
 
 def _remarks(solver: str, runs: Runs, listed: int) -> str:
-    own = _own(solver, runs)
-    limits = sorted({record["limit"] for row in runs.values() for record in row.values()})
-    remarks = [f"Limit: {' or '.join(f'{limit:g}' for limit in limits)} s."]
+    own, remarks = _own(solver, runs), []
     if len(runs) < listed:
         remarks.append(f"Only {len(runs)} of the {listed} instances were run.")
     if checked := [record for record in own if "verdict" in record]:

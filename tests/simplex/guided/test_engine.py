@@ -9,7 +9,7 @@ from cgref.model import Column, Problem, Row, Run, Stopped
 from cgref.model.lagrangian import lagrangian_bound
 from cgref.simplex import Tableau
 from cgref.simplex.engine import Basis
-from cgref.simplex.guided import GuidedEngine, inverse, optimize
+from cgref.simplex.guided import GuidedEngine, float_lp, inverse, optimize
 from tests.oracles import fraction, lp_optimum, random_problem, random_unbounded_lp, seeds
 from tests.simplex.guided.support import (
     assert_proved,
@@ -232,3 +232,23 @@ def test_misuse_is_refused_by_name():
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+@pytest.mark.parametrize("entry", [3, 2**70, Fraction(1, 3)])
+def test_columns_given_as_vectors_make_the_same_problem(entry):
+    problem = Problem.build([9], [Row(["1/2"], lower=1), Row([1], lower=2)])
+    columns = [
+        Column(1, Vector.of(a), name=name) for a, name in [([0, entry], None), ([0, 0], "x2"), ([2, 1], None)]
+    ]
+    engine = GuidedEngine(problem)
+    engine.add_columns(columns)
+    assert engine.problem == problem.with_columns(columns)
+    assert_proved(engine.problem, engine.solve())
+
+
+def test_the_present_basis_in_another_order_needs_no_new_inverse(monkeypatch):
+    engine = GuidedEngine(covering_lp(7, 12, 40))
+    expected, basis = engine.solve(), engine.basis()
+    monkeypatch.delattr(float_lp, "invert")
+    engine.set_basis(Basis(basis.basic[::-1], basis.at_upper, basis.variables))
+    assert engine.solve() == expected
