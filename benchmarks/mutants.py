@@ -4,7 +4,10 @@
 
 Everything happens in a copy of the repository. The tests run once to learn which lines each one reaches.
 For each mutant a forked process swaps the changed function's code and runs the tests that reach the changed
-line, quickest first, until one fails. Only functions are mutated, and in them neither annotations, nor
+line until one fails: first those that killed the latest mutants, then the quickest.
+`--again LOG` tries only the survivors that an earlier run printed.
+
+Only functions are mutated, and in them neither annotations, nor
 the text of messages, nor the estimates of work that are passed to `spend`. It needs a system with fork.
 """
 
@@ -12,8 +15,10 @@ import argparse
 import ast
 import copy
 import gc
+import mmap
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -23,6 +28,7 @@ import tempfile
 import time
 import types
 from collections import defaultdict
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -131,9 +137,9 @@ def passes(item):
 class Campaign:
     """A pytest plugin that takes the place of the usual run."""
 
-    def __init__(self, files, sample):
-        self.files, self.sample = files, sample
-        self.reaching, self.seconds = defaultdict(set), {}
+    def __init__(self, files, sample, again):
+        self.files, self.sample, self.again = files, sample, again
+        self.reaching, self.seconds, self.killers = defaultdict(set), {}, []
 
     def learn(self, item):
         names = set(map(str, self.files))
@@ -159,19 +165,30 @@ class Campaign:
             statement.lineno,
             max(body[0].lineno - 1, statement.lineno) + 1 if body else statement.end_lineno + 1,
         )
-        items = sorted({i for line in lines for i in self.reaching[str(path), line]}, key=self.seconds.get)
-        if child := os.fork():
-            return os.waitpid(child, 0)[1] == 0
-        alive = False
-        try:
-            resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
-            setattr(parent, field, new) if k is None else getattr(parent, field).__setitem__(k, new)
-            install(path, module, functions)
-            alive = all(self.passes_in_time(item) for item in items)
-        finally:
-            os._exit(0 if alive else 1)
+        reaching = {item for line in lines for item in self.reaching[str(path), line]}
+        likely = [item for item in self.killers if item in reaching]
+        items = [
+            *dict.fromkeys(
+                [*sorted(likely[:8], key=self.seconds.get), *likely, *sorted(reaching, key=self.seconds.get)]
+            )
+        ]
+        with mmap.mmap(-1, 8) as passed:  # How many of the tests the child has passed.
+            if not (child := os.fork()):
+                try:
+                    resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+                    setattr(parent, field, new) if k is None else getattr(parent, field).__setitem__(k, new)
+                    install(path, module, functions)
+                    for count, _ in enumerate(takewhile(self.passes_in_time, items), 1):
+                        passed[:] = count.to_bytes(8, "little")
+                finally:
+                    os._exit(0)
+            os.waitpid(child, 0)
+            killer = items[int.from_bytes(passed[:], "little") :][:1]
+        self.killers = [*dict.fromkeys(killer + self.killers)]
+        return not killer
 
     def passes_in_time(self, item):
+        item.repr_failure = lambda *_, **__: ""  # A report would take longer than the test.
         signal.setitimer(signal.ITIMER_PROF, 1 + 2 * self.seconds[item])  # A mutant that hangs is killed.
         return passes(item)
 
@@ -191,9 +208,10 @@ class Campaign:
             mutants = [mutant for mutant in mutants if rng.random() < self.sample]
             before = survivors
             for site, new in mutants:
-                if self.survives(path, module, site, new, functions):
+                change = " -> ".join(" ".join(ast.unparse(node).split())[:90] for node in (site[3], new))
+                is_open = self.again is None or (path.name, change) in self.again
+                if is_open and self.survives(path, module, site, new, functions):
                     survivors += 1
-                    change = " -> ".join(ast.unparse(node)[:90] for node in (site[3], new))
                     print(f"survived {path.name}:{site[3].lineno}:{site[3].col_offset}  {change}", flush=True)
             total += len(mutants)
             print(f"{path.name}: {len(mutants) - survivors + before} of {len(mutants)} killed", flush=True)
@@ -206,6 +224,9 @@ def main():
     parser.add_argument("targets", nargs="+", help="files or folders to mutate, from the repository's root")
     parser.add_argument("--tests", nargs="+", required=True, help="the tests that should notice")
     parser.add_argument("--sample", type=float, default=1, help="the share of the mutants to try")
+    parser.add_argument(
+        "--again", type=Path, metavar="LOG", help="take for killed what this output does not list"
+    )
     parser.add_argument("--in-copy", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if not args.in_copy:
@@ -213,13 +234,17 @@ def main():
             work = Path(folder) / "copy"
             shutil.copytree(ROOT, work, ignore=shutil.ignore_patterns(".*", "__pycache__", "*venv*"))
             command = [sys.executable, "-m", "benchmarks.mutants", *sys.argv[1:], "--in-copy"]
+            command += [f"--again={args.again.resolve()}"] if args.again else []
             return subprocess.run(command, cwd=work, check=False).returncode
     targets = [ROOT / target for target in args.targets]
     if missing := [str(t.relative_to(ROOT)) for t in targets if not t.exists()]:
         parser.error(f"there is no {missing[0]}")
     files = [file for t in targets for file in (sorted(t.rglob("*.py")) if t.is_dir() else [t])]
+    again = args.again and set(
+        re.findall(r"survived (\S+?):\S+  (.*)", args.again.read_text(encoding="utf-8"))
+    )
     options = ["-q", "-s", "--tb=no", "--assert=plain", "--no-summary", "-p", "no:cacheprovider"]
-    return pytest.main([*options, *args.tests], plugins=[Campaign(files, args.sample)])
+    return pytest.main([*options, *args.tests], plugins=[Campaign(files, args.sample, again)])
 
 
 if __name__ == "__main__":

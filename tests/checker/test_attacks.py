@@ -155,25 +155,6 @@ def test_an_accepted_vipr_mutant_is_true(seed, tmp_path):
     assert counts["verified"] and counts["rejected"]
 
 
-@pytest.mark.parametrize("seed", seeds(1))
-def test_a_damaged_file_gets_a_verdict(seed, tmp_path):
-    rng, contents = (
-        random.Random(seed),
-        [path.read_bytes() for path in FIXTURES if path.stat().st_size < 20_000],
-    )
-    vipr = [content for content in contents if b"\nRTP" in content]
-    for _ in range(300):
-        content = bytearray(rng.choice(rng.choice([contents, vipr])))
-        for _ in range(rng.randint(1, 3)):
-            i, k = rng.randrange(len(content) + 1), rng.randrange(len(content) + 1)
-            piece = rng.choice(
-                [b"", content[k : k + rng.randint(1, 30)], rng.randbytes(1), b"-", b"9" * 30, b"e99", b"/0"]
-            )
-            content[i : i + rng.choice([0, 1, 1, 5, 9999])] = piece
-        (tmp_path / "a").write_bytes(content)
-        assert check(tmp_path / "a", work_limit=10**6).reason
-
-
 @given(
     st.sampled_from([path for path in FIXTURES if path.suffix == ".json"]),
     st.integers(0),

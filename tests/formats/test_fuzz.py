@@ -2,6 +2,7 @@
 
 import os
 import random
+import time
 import tracemalloc
 from fractions import Fraction
 from functools import partial
@@ -11,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cgref import InputError, Problem, Row
+from cgref import InputError, Problem, Row, check
 from cgref.applications.assignment import Assignment
 from cgref.applications.clustering import Clustering
 from cgref.applications.lot_sizing import LotSizing
@@ -33,20 +34,44 @@ CSV = [
     b"45\t97\n36\t2\n",
 ]
 VRP = [
-    b"NAME : a-k1\nDIMENSION : 3\nCAPACITY : 9\n" + distances + b"DEMAND_SECTION\n1 0\n2 4\n3 5\nDEPOT_SECTION\n1\n-1\n"
+    b"NAME : a-k1\nDIMENSION : 3\nCAPACITY : 9\n"
+    + distances
+    + b"DEMAND_SECTION\n1 0\n2 4\n3 5\nDEPOT_SECTION\n1\n-1\n"
     for distances in (
         b"EDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 -1 2.5\n",
         b"EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nEDGE_WEIGHT_SECTION\n5 3 4\n",
     )
 ]
+CERTIFICATES = CASES.parent / "certificates"
+JSON, VIPR = (
+    [path.read_bytes() for path in sorted(CERTIFICATES.glob(pattern))] for pattern in ("*.json", "*.vipr")
+)
+
+
+def accepted_certificate(path):
+    verdict = check(path, work_limit=10**7)
+    assert 0 < len(verdict.reason) < 2000
+    return verdict or None
+
+
 # The suffix, the reader and the samples.
 READERS = {
-    "ring": (".txt", RingNetwork.read, [b"number of nodes: 3\nring capacity: 60\ndemand matrix:\n10 75\n\t30\n"]),
+    "ring": (
+        ".txt",
+        RingNetwork.read,
+        [b"number of nodes: 3\nring capacity: 60\ndemand matrix:\n10 75\n\t30\n"],
+    ),
     "assignment": (".txt", Assignment.read, [b"1\n2 2\n4 1\n2 5\n2 2\n3 1\n4 3\n", b"1 2\n7 0.5\n1 1\n2\n"]),
     "routing": (".vrp", Routing.read, VRP),
     "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),
     "lot-sizing": (".txt", LotSizing.read, [b"periods 2\ncapacity 5\nitem a\ndemand 0 8\nholding 1 2\n"]),
-    "set-partitioning": (".txt", SetPartitioning.read, [b"3 4\n5 2 1 2\n4 1 3\n2 1 1\n8 2 2 3\n", b"2 1 0.5\n2 2 1"]),
+    "set-partitioning": (
+        ".txt",
+        SetPartitioning.read,
+        [b"3 4\n5 2 1 2\n4 1 3\n2 1 1\n8 2 2 3\n", b"2 1 0.5\n2 2 1"],
+    ),
+    "certificate": (".json", accepted_certificate, JSON),
+    "vipr": (".vipr", accepted_certificate, VIPR),
     "mps": (".mps", read, MPS),
     "lp": (".lp", read, LP),
     "mop": (".mop", read_mop, MPS),
@@ -55,6 +80,7 @@ READERS = {
     "bpplib": (".txt", read_orders, [b"2\n100\n45 97\n36 610\n", b"3\r\n100\r\n45\r\n36\r\n36\r\n"]),
 }
 FILES = int(os.environ.get("CGREF_FUZZED_FILES", 1800))
+HANG = 5  # CPU seconds: thousands of times what a file of this size needs.
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +93,9 @@ def survives(name, content, folder):
     suffix, reader, _ = READERS[name]
     path = folder / f"fuzzed{suffix}"
     path.write_bytes(content)
+    start = time.process_time()
     value = read_or_refused(reader, path)
+    assert time.process_time() - start < HANG, content
     if isinstance(value, Problem):
         try:
             text = unparse(value, format=suffix[1:], fractions=True)
@@ -93,7 +121,7 @@ def test_a_damaged_file_is_read_or_refused_in_little_memory(name, data, folder):
 @pytest.mark.parametrize("name", READERS)
 def test_of_many_damaged_files_some_are_read_and_the_rest_refused(name, folder):
     choose = random.Random(name).choice
-    files = (damaged(READERS[name][2], choose) for _ in range(FILES // len(READERS)))
+    files = (damaged(READERS[name][2], choose) for _ in range(-(-FILES // len(READERS))))
     assert {survives(name, content, folder) for content in files} == {True, False}
 
 
