@@ -66,7 +66,7 @@ class Relaxations:
         value = problem.sign * lp.objective
         tree.prove(node, Leaf(lp.multipliers), value)
         node.state = self.engine.basis()
-        if not fractional_variables(problem, lp.x):
+        if not fractional_variables(problem, lp.x) and not tree.prunes(value):
             tree.offer(lp.x, value)
         return lp
 

@@ -76,4 +76,14 @@ def badly_scaled(seed, n=7):
     return Problem.build(profits, rows, upper=rng.choice([1, 2]), integer=integer, maximize=True)
 
 
-FAMILIES = knapsacks, fixed_charge, partitioning, general, badly_scaled
+def regression(seed, m=8, n=4):
+    """Least absolute deviations with free coefficients, all but one of them integer."""
+    rng, rows = random.Random(seed), []
+    for i in range(m):
+        a, b = {j: Fraction(rng.randint(-99, 99), 10) for j in range(n)}, rng.randint(-300, 300)
+        rows.append(Row({**a, n + i: 1, n + m + i: -1}, b, b))
+    integer = [j < n - 1 for j in range(n + 2 * m)]
+    return Problem.build([0] * n + [1] * 2 * m, rows, lower=[None] * n + [0] * 2 * m, integer=integer)
+
+
+FAMILIES = knapsacks, fixed_charge, partitioning, general, badly_scaled, regression

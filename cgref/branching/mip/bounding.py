@@ -19,6 +19,7 @@ from cgref.exact.integers import FloatArray, IntArray
 from cgref.simplex import LPSolution
 
 INTEGRAL = 1e-6
+_BLIND_LEVELS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +88,9 @@ class Bounder:
         bound = self.prove(node, region, guess.multipliers, ray=guess.status == "infeasible")
         if self.closed(node):
             return None
-        if guess.status == "optimal" and guess.x is not None and guess.value < self.doubt:
+        # Free variables leave rounded duals without a bound. An exact LP now and then keeps the tree's bound rising.
+        blind = bound is None and node.depth % _BLIND_LEVELS == 0
+        if guess.status == "optimal" and guess.x is not None and guess.value < self.doubt and not blind:
             if (fractional := fractional_at(self.lp.core, guess.x)).size:
                 return Point(guess.x, guess.value, fractional, bound)
             if self.lp.core.integer.all() and self.accept(guess.x, region) and self.closed(node):

@@ -6,7 +6,7 @@ The bound holds however poor the duals are.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isfinite, lcm
+from math import lcm
 from operator import mul
 
 import numpy as np
@@ -107,7 +107,7 @@ class SafeBound:
         corner, taken = np.arange(n) + n * (r < 0), y.at + m * (y.numerators < 0)
         values = region.floats[corner]
         at = ((values != 0) & (r != 0)).nonzero()[0]
-        if not isfinite(values[at].sum() + sides.floats[taken].sum()):
+        if np.isinf(np.concatenate([values[at], sides.floats[taken]])).any():
             return None
         rows = sum(map(mul, y.numerators.tolist(), sides.exact[taken].tolist()))
         variables = sum(map(mul, r[at].tolist(), region.exact[corner[at]].tolist()))

@@ -90,7 +90,7 @@ def _offer_start(tree: Tree, x: Vector) -> None:
 
 def _solve(tree: Tree, engine: EngineChoice, cuts: bool, heuristics: bool) -> tuple[Result, list[Vector]]:
     if isinstance(engine, str) and engine not in ("auto", "tableau", "guided"):
-        make_engine(tree.problem, engine)
+        make_engine(tree.problem, engine)  # Refuses the name, even if no LP would be needed.
     try:
         search = MipSearch(tree, engine, cuts=cuts, heuristics=heuristics)
     except Untamed:
