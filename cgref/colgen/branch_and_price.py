@@ -179,10 +179,7 @@ class BranchAndPrice:
         return bool(node.bound >= value - noise) and not could_prune
 
     def _choose(self, solution: MasterSolution, node: Node) -> Quantity | None:
-        raised = Counter(split.index for split, up in node.splits() if up and split.on_row)
-        # Along a ray that costs nothing, two sums can push each other up for ever. Single columns settle.
-        runs_away = self.rule is complete_rule and max(raised.values(), default=0) > 5 and not self._is_finite()
-        quantity = conventional(solution) if runs_away else self.rule(solution)
+        quantity = conventional(solution) if self._runs_away(node) else self.rule(solution)
         if quantity is None:
             return complete_rule(solution) if self.rule is not complete_rule else None
         if not isinstance(quantity, Quantity):
@@ -196,6 +193,13 @@ class BranchAndPrice:
                 f"the branching rule chose a quantity with the whole value {solution.value(quantity)}"
             )
         return quantity
+
+    def _runs_away(self, node: Node) -> bool:
+        """Along a ray that costs nothing, two sums can push each other up for ever. Single columns settle."""
+        if self.rule is not complete_rule or not all(all(s.points.integer) for s in self.master.sets):
+            return False
+        raised = Counter(split.index for split, up in node.splits() if up and split.on_row)
+        return max(raised.values(), default=0) > 5 and not self._is_finite()
 
     def _branch(self, quantity: Quantity, solution: MasterSolution) -> Branch:
         master, value = self.master, solution.value(quantity)

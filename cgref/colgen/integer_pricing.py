@@ -53,7 +53,8 @@ def _solve(options: dict[str, Any], problem: PricingProblem) -> Priced:
     if result.x is None:
         return Priced(least=problem.cutoff, proof=result.proof)
     if result.ray is None:
-        return Priced((result.x[:size],), (), min(program.value(result.x), problem.cutoff), result.proof)
+        points = tuple(x[:size] for x in (result.x, *result.incumbents[-problem.wanted : -1]))
+        return Priced(points, (), min(program.value(result.x), problem.cutoff), result.proof)
     # The reduced cost falls without end, so walk whole steps along the ray until the column is wanted.
     step = Vector(result.ray.numerators)
     steps = max(0, ceil((problem.cutoff - 1 - program.value(result.x)) / program.cost.dot(step)))

@@ -20,6 +20,22 @@ from cgref.exact.integers import FloatArray
 from cgref.model import ColumnClass
 from cgref.model.proof import Sum
 
+__all__ = [
+    "Rule",
+    "cardinality",
+    "complete_rule",
+    "conventional",
+    "coordinate_total",
+    "first_of",
+    "maximal_column",
+    "most_fractional",
+    "ordinary_variable",
+    "prefer",
+    "row_subset",
+    "ryan_foster",
+    "single_coordinate",
+]
+
 Rule: TypeAlias = Callable[[MasterSolution], Quantity | None]
 
 

@@ -14,6 +14,7 @@ from cgref.colgen.options import TEXTBOOK, Options
 from cgref.colgen.rules import Rule, complete_rule, conventional
 from cgref.exact import InputError
 from cgref.model import Problem, Run
+from cgref.model.steps.tree import IncumbentFound, NodeClosed, NodeOpened
 
 
 def generate_columns(
@@ -33,10 +34,15 @@ def generate_columns(
     >>> result.objective, result.duals
     (29/6, (1/3, 1/2, 2/3))
     """
-    relaxed = problem.relaxed()
-    solver = BranchAndPrice(relaxed, complete_rule, options or Options(), engine, run or Run(), list_all=True)
+    relaxed, run = problem.relaxed(), run or Run()
+    first = len(run.steps)
+    solver = BranchAndPrice(relaxed, complete_rule, options or Options(), engine, run, list_all=True)
     solver.prepare(columns, None, None, 0)
     result, leaf = solver.solve(best_bound), solver.tree.root.leaf
+    # The LP is solved as a tree of one node, which its story need not mention.
+    of_tree = NodeOpened, IncumbentFound, NodeClosed
+    run.steps[first:] = [step for step in run.steps[first:] if not isinstance(step, of_tree)]
+    result = replace(result, steps=tuple(run.steps))
     if leaf is None or result.status not in ("optimal", "infeasible"):
         return result
     if leaf.ray:

@@ -17,9 +17,6 @@ from cgref.colgen.schemes import generate_columns
 from cgref.model import Problem, Proof, Result, Run, Status
 from cgref.model.lagrangian import rounded_bound
 from cgref.model.steps.duals import IntegerMasterSolved
-from cgref.model.steps.tree import IncumbentFound, NodeClosed, NodeOpened
-
-_TREE_STEPS = NodeOpened, IncumbentFound, NodeClosed
 
 
 def generate_then_solve(
@@ -42,11 +39,8 @@ def generate_then_solve(
     <GenerationResult: unknown, bound 2>
     """
     run = run or Run()
-    first = len(run.steps)
     with run.interruptible():
         lp = generate_columns(problem, options=options, columns=columns, engine=engine, run=run)
-        # The LP was solved as a tree of one node, but its optimum is no incumbent here.
-        run.steps[first:] = [step for step in run.steps[first:] if not isinstance(step, _TREE_STEPS)]
         bound = None if lp.bound is None else problem.sign * rounded_bound(problem, problem.sign * lp.bound)
         proof = Proof(columns=lp.proof.columns) if lp.status == "unbounded" else lp.proof
         result = replace(
