@@ -144,5 +144,8 @@ def _grid(demands: Sequence[int], capacity: int) -> tuple[IntArray, int]:
     steps = [min(demand, capacity + unit) // unit for demand in demands]
     # A customer without a load takes one cell. Another takes more cells than all of those together, times its load.
     free = steps[1:].count(0)
-    cells = capacity // unit * (free + 1) + free
-    return np.array([0] + [step * (free + 1) or 1 for step in steps[1:]]), cells
+    steps = [0] + [step * (free + 1) or 1 for step in steps[1:]]
+    cells = min(capacity // unit * (free + 1) + free, sum(steps))
+    if cells * len(steps) > MOST_LABELS:
+        raise Stopped("the completion bounds would pass their limit")
+    return np.array(steps), cells

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from cgref.checker.audit import Audit, field, require
+from cgref.checker.audit import Audit, Rejected, field, require
 from cgref.checker.families import Family, Pricing
 from cgref.checker.numbers import Linear, ceil, floor, integers_over, shown
 from cgref.checker.problem import ONE, Bounds, Problem
@@ -51,10 +51,14 @@ class Members(Family):
         nodes = [0] + [k + 1 for k in range(len(z) - 1) if z[k]]
         if len(nodes) == 1:
             return "it visits no customer"
-        # Each node is entered once, so the cheapest way into it can be paid in advance.
-        entry = {v: min(self.distances[u][v] for u in nodes if u != v) for v in nodes}
-        arcs = {u: {v: self.distances[u][v] - entry[v] for v in nodes} for u in nodes}
-        tours = self._tours(nodes[1:], arcs, z[-1] - sum(entry.values()) + 1, lambda v, room: 0)
+        # Each node is entered once and left once, so the cheapest ways in and out can be paid in advance.
+        d = self.distances
+        into = {v: min(d[u][v] for u in nodes if u != v) for v in nodes}
+        out = {u: min(d[u][v] - into[v] for v in nodes if v != u) for u in nodes}
+        arcs = {u: {v: d[u][v] - into[v] - out[u] for v in nodes} for u in nodes}
+        goal = z[-1] + 1 - sum(into.values()) - sum(out.values())
+        self.audit.spend(10 * len(nodes) ** 2)
+        tours = self._tours(nodes[1:], arcs, goal, lambda v, room: 0)
         length = dict(tours).get(sum(1 << v for v in nodes[1:]))
         if length is None:
             return f"its customers have no tour as short as {shown(z[-1])}"
@@ -95,9 +99,11 @@ class Members(Family):
                     tours[mask] = min(tours.get(mask, length + ways[0]), length + ways[0])
                 for v, bit, demand in steps:
                     if not mask & bit and demand <= room and value + costs[v] + rest(v, room - demand) < goal:
-                        path = length + ways[v], value + costs[v], room - demand
-                        longer[mask | bit, v] = min(longer.get((mask | bit, v), path), path)
-                require(len(longer) <= MAX_PATHS, "the routes pass their limit of paths")
+                        known = longer.get(key := (mask | bit, v))
+                        if known is None or length + ways[v] < known[0]:
+                            longer[key] = length + ways[v], value + costs[v], room - demand
+                if len(longer) > MAX_PATHS:
+                    raise Rejected(f"the routes pass their limit of {MAX_PATHS:,} paths")
             yield from tours.items()
             paths = longer
 

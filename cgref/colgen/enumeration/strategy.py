@@ -16,7 +16,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from math import lcm
 from typing import Any
 
@@ -108,9 +108,7 @@ def solve_by_enumeration(
         if not search.choose_multipliers(y):
             solver = branch_and_price if problem.column_sets else solve_mip
             found = solver(problem, engine=engine, run=run)
-            return EnumerationResult.of(
-                Result(**{key: getattr(found, key) for key in Result.__annotations__})
-            )
+            return EnumerationResult(**{part.name: getattr(found, part.name) for part in fields(Result)})
         search.enumerate(best, first)
     return search.result().restated(problem)  # type: ignore[return-value]
 

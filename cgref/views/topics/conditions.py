@@ -128,7 +128,7 @@ def _json(result: EnumerationResult) -> dict[str, Any]:
 
 @illustrates(EnumerationResult)
 def _figures(result: EnumerationResult) -> Iterator[Figure]:
-    if result.condition is not None and result.x is not None:
+    if result.condition is not None and result.condition.incumbent.is_finite:
         caption = say("The columns at hand by reduced cost. None above the line can be in a better solution.")
         yield Figure("ranking", caption, partial(_draw, result))
 
