@@ -24,6 +24,7 @@ __all__ = [
     "node_sets",
     "nodes_first",
     "ring_size",
+    "sets_first",
     "thesis_nd",
     "thesis_ndsa",
 ]
@@ -93,6 +94,9 @@ thesis_ndsa = rules.first_of(rules.cardinality, node_cardinality, edge_pairs)
 
 nodes_first = rules.first_of(rules.cardinality, _node_or_size, node_pairs, node_sets, edge_pairs)
 """The default. A ring's cost depends only on its nodes, so these branches move the bound most."""
+
+sets_first = rules.first_of(rules.cardinality, node_sets, edge_pairs)
+"""For a few rings that each hold most nodes, where counts of single nodes and pairs say little."""
 
 
 def _edges(solution: MasterSolution) -> Iterator[tuple[int, tuple[int, int]]]:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from cgref.model import Problem, Result, Run
 
 HELP = "a demand matrix for ring network design"
-METHODS = ("branch", "thesis")
+METHODS = ("branch", "node-sets", "thesis")
 OPTIONS = {
     "--capacity": {"metavar": "C", "help": "the capacity of one cluster or ring"},
     "--split": {"action": "store_true", "help": "halve each demand, and put the halves on different rings"},
@@ -36,5 +36,5 @@ def solve(instance: RingNetwork, args: Namespace, run: Run) -> Result:
     if args.relax:
         return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     theirs = rules.thesis_ndsa if instance.split else rules.thesis_nd
-    branch = theirs if args.method == "thesis" else rules.nodes_first
+    branch = {"thesis": theirs, "node-sets": rules.sets_first}.get(args.method, rules.nodes_first)
     return solve_rings(instance, branch=branch, engine=args.engine, run=run)
