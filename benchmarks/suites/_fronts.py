@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,12 +35,17 @@ def by_cgref(problem: MultiProblem, job: Job, **options: Any) -> Answer:
     return Answer(result.status, value, certificate=result.certificate, notes=notes)
 
 
+def read_beforehand(instance: Instance, folder: Path) -> Instance:
+    """Return the instance with its problem, so that the peer does not pay for cgref's reader."""
+    return replace(instance, source=read_mop(instance.source))
+
+
 def by_highs(instance: Instance, job: Job) -> Answer:
     """Minimise z1 under z2 <= ε, and set ε one below the optimum's z2, until nothing is feasible.
 
     Dominated optima are filtered out afterwards, which saves the usual second solve for each point.
     """
-    problem = read_mop(instance.source)
+    problem = instance.source
     if len(problem.objectives) > 2:
         return Answer("skipped")
     first, second = (f.cost.floats() * f.sign for f in problem.objectives)

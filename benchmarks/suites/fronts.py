@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.suite import Answer, Instance, Job, Solver, Suite, published
-from benchmarks.suites._fronts import by_cgref, by_highs, published_front
+from benchmarks.suites._fronts import by_cgref, by_highs, published_front, read_beforehand
 from cgref.formats import read_mop
 
 
@@ -33,8 +33,9 @@ SUITE = Suite(
 Knapsack and assignment problems from vOptLib and from Kirlik and Sayın, and airline set partitioning from
 Gandibleux, Gasnier and Hanafi. An answer is the number of points with a hash of them all, and must equal that of
 the published set. The peer for two objectives is an ε-constraint loop on HiGHS with one thread and a zero gap.
-It keeps one model, solves once for each point, and filters out dominated optima afterwards.""",
+It keeps one model, solves once for each point, and filters out dominated optima afterwards. Its time
+leaves out reading the file, and cgref's includes it.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), Solver("HiGHS", by_highs, needs="highspy")],
+    solvers=[Solver("cgref", _cgref), Solver("HiGHS", by_highs, needs="highspy", prepare=read_beforehand)],
     limit=120,
 )
