@@ -85,10 +85,12 @@ def replacements(node):
         yield changed(node, attr=NAMES[node.attr])
     if isinstance(node, ast.BoolOp):
         yield from node.values
-    if isinstance(node, (ast.Raise, ast.Delete)) or (
-        isinstance(node, ast.Expr) and isinstance(node.value, ast.Call)
-    ):
+    if isinstance(node, (ast.Raise, ast.Delete)):
         yield ast.copy_location(ast.Pass(), node)
+    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
+        # The call stays in the code, so that the function keeps the free variables that `install` needs.
+        skipped = ast.If(ast.Constant(False), [node], [])
+        yield ast.fix_missing_locations(ast.copy_location(skipped, node))
 
 
 def is_exempt(node):
@@ -208,7 +210,8 @@ class Campaign:
             mutants = [mutant for mutant in mutants if rng.random() < self.sample]
             before = survivors
             for site, new in mutants:
-                change = " -> ".join(" ".join(ast.unparse(node).split())[:90] for node in (site[3], new))
+                shown = site[3], ast.Pass() if isinstance(new, ast.If) else new
+                change = " -> ".join(" ".join(ast.unparse(node).split())[:90] for node in shown)
                 is_open = self.again is None or (path.name, change) in self.again
                 if is_open and self.survives(path, module, site, new, functions):
                     survivors += 1

@@ -8,10 +8,12 @@ from math import ceil
 import pytest
 
 from cgref.checker.audit import Audit, Rejected
-from cgref.checker.families import Family, Pricing, knapsack
+from cgref.checker.families import Family, Pricing, knapsack, open_conditions
+from cgref.checker.families import list as listing
 from cgref.checker.numbers import Linear, ratio
 from cgref.checker.problem import ONE, Class, read_problem
-from tests.checker.building import bounded, column_set, leaf, problem, refused
+from tests.checker.building import bounded, column_set, leaf, problem, refused, vector
+from tests.oracles import satisfies
 
 
 def family(sizes, capacity, lower=0, upper=None, limit=10**7):
@@ -110,11 +112,30 @@ def holds(members, z):
     return all(z[k] >= v for k, v in members.lower) and all(z[k] <= v for k, v in members.upper)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_search_is_exact_with_classes_roundings_and_generated_columns(seed):
+class Enumerated(Family):
+    """The plainest family. Its coordinates have no bounds."""
+
+    def below(self, weights, goal, lower, upper):
+        assert all(None in pair or pair[0] <= pair[1] for pair in zip(lower, upper))
+        within = (z for z in self.data if satisfies(zip(UNITS, lower, upper), z))
+        return next((z for z in within if dot(weights, z) < goal), None)
+
+
+UNITS = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
+
+
+@pytest.mark.parametrize("routine", ["table", "lists", "enumerated", "listed"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_is_exact_with_classes_roundings_and_generated_columns(seed, routine, monkeypatch):
+    monkeypatch.setattr(knapsack, "MAX_TABLE", 10**6 * (routine == "table"))
     rng, n = random.Random(seed), 3
     for _ in range(30):
         members, points = random_knapsack(rng, n)
+        if routine in ("enumerated", "listed"):
+            free = read_problem(problem([0] * n, lower=None), Audit())
+            members = Enumerated(free, points, Audit(10**7))
+            if routine == "listed":
+                members = listing.Members(free, {"points": list(map(vector, points))}, Audit())
         weights, alpha = (
             [rng.randint(-5, 2) for _ in range(n + 1)],
             [rng.randint(-2, 3) for _ in range(n + 1)],
@@ -156,3 +177,42 @@ def test_a_search_cannot_pass_over_one_point_of_a_continuum():
     pricing = Pricing(points, Linear({0: -1}), [], [], [], {Linear({0: 1}).key()})
     with pytest.raises(Rejected, match="continuous coordinate"):
         Interval(points, {}, Audit()).search(pricing, [0], [1])
+
+
+def test_a_box_decides_the_conditions_of_a_class_that_it_can():
+    ends = [None, 0, 1, 2, 3]
+    for low, high, least, most in product(ends, ends, (1, 2), (1, 2)):
+        box = [v for v in range(-1, 5) if (low is None or v >= low) and (high is None or v <= high)]
+        if box:
+            tests = [
+                ((0, False, least), [v >= least for v in box]),
+                ((0, True, most), [v <= most for v in box]),
+            ]
+            left = [condition for condition, met in tests if not all(met)]
+            expected = left if all(any(met) for _, met in tests) else None
+            assert open_conditions(Class(((0, least),), ((0, most),)), [low], [high]) == expected
+
+
+@pytest.mark.parametrize("weight, least", [(3, {0: 2, ONE: 1}), (-3, {0: -2, ONE: -3})])
+def test_the_minorant_takes_each_rounding_at_its_better_end(weight, least):
+    points, alpha = family([1], 9).points, Linear({0: 2, ONE: 1}, 3)
+    pricing = Pricing(points, Linear({1: weight}), [(alpha, ratio(2, 3))], [], [], set())
+    assert pricing.minorant(Audit()).values() == least
+
+
+def test_the_least_charges_count_each_sure_penalty_and_each_possible_reward():
+    sure, open_, missed = (Class(((0, v),), ()) for v in (1, 2, 3))
+    charges = [(sure, 1), (sure, -10), (open_, ratio(1, 2)), (open_, -100), (missed, 1000), (missed, -10000)]
+    assert Pricing(None, Linear({}), [], charges, [], set()).least_charges([1], [2]) == -109
+
+
+@pytest.mark.parametrize("amount", [None, 1, -1])
+def test_a_box_is_split_along_a_class_and_not_around_each_of_its_points(amount, monkeypatch):
+    """Hundreds of patterns look too cheap by 1, all on one side of the class."""
+    monkeypatch.setattr(knapsack, "MAX_TABLE", 0)
+    members, both = family([1] * 6, 99, upper=3, limit=2000), Class(((0, 1), (1, 1)), ())
+    form = {0: 1} if amount == -1 else {ONE: 5, 0: -3, 1: -3}
+    members.points.upper[:2] = 1, 1
+    charges, forbidden = ([(both, amount)], []) if amount else ([], [both])
+    pricing = Pricing(members.points, Linear(form), [], charges, forbidden, set())
+    assert members.search(pricing, members.points.lower, members.points.upper) is None

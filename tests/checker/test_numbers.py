@@ -40,6 +40,10 @@ def test_long_numbers_pass_in_and_out_under_the_strictest_limit_of_the_host():
     try:
         assert number(word, Audit()) == -(10**9001) - 7
         assert text(number(f"{word}/{word[1:-1]}", Audit())) == f"{word}/{word[1:-1]}"
+        digits = "1234567" * 301
+        assert number(digits, Audit()) == 1234567 * (10**2107 - 1) // (10**7 - 1)
+        assert vector({"at": [0, 1], "values": ["1", digits]}, 2, Audit())[1] == number(digits, Audit())
+        assert text(number(digits, Audit())) == digits
         assert text(10**700) == "1" + "0" * 700
         assert vector({"at": [0], "values": [word]}, 1, Audit())[0] == -(10**9001) - 7
         assert sys.get_int_max_str_digits() == 640
@@ -126,10 +130,16 @@ def test_numbers_and_denominators_past_the_limit_are_refused(monkeypatch):
     assert combine(Linear({0: 1}), [Linear({0: 2**1999})], Audit())[0] == 2**1999
     for weights in (Linear({0: -2}), Linear({0: 1}, 2**2000)):
         with pytest.raises(Rejected, match="sum of rows"):
-            combine(weights, [Linear({0: 2**1999})], Audit())
+            combine(weights, [Linear({0: 2**1999, 1: 1})], Audit())
 
 
 def test_a_short_file_cannot_make_a_huge_vector():
     words = ["1/1" + "0" * 30_000] + ["1"] * 50_000
     with pytest.raises(Rejected, match="500 MB"):
         numbers.integers_over(words, Audit())
+
+
+def test_a_long_integer_is_refused_even_where_the_host_would_read_it(monkeypatch):
+    monkeypatch.setattr(numbers, "MAX_DIGITS", 700)
+    with pytest.raises(Rejected, match="more than 700 digits"):
+        numbers.integers_over(["1", "1" * 701], Audit())

@@ -5,6 +5,12 @@ from fractions import Fraction
 import pytest
 
 from cgref.checker import check
+from cgref.checker.audit import Audit, Rejected
+from cgref.checker.extension import Extension
+from cgref.checker.family import Pricing
+from cgref.checker.numbers import Linear
+from cgref.checker.problem import ONE, read_problem
+from cgref.checker.tree import Walk
 from tests.checker.building import *  # noqa: F403
 
 # ruff: noqa: F405
@@ -321,3 +327,102 @@ def test_column_sets_cannot_nest_or_miss_a_row():
     model["column_sets"][0]["points"]["column_sets"] = stock()["column_sets"]
     assert "cannot have column sets" in refused(bounded(model, 0, leaf()))
     assert "entries for each row" in refused(bounded(stock(demand=(1, 1, 1)), 0, leaf()))
+
+
+def test_the_bounds_of_a_class_round_inwards():
+    def forbidding(lower, upper):
+        """Only the pattern (3, 0) prices out."""
+        rows, moves = (
+            [total(classes=[(lower, upper, 1)])],
+            [split(2, 0, "row"), leaf("1/2", 0), leaf(0, 0, 1)],
+        )
+        return check(bounded(stock(demand=(2, 0)), 1, *moves, rows=rows)).status
+
+    assert forbidding({0: "5/2"}, {0: "7/2"}) == "verified"
+    assert forbidding({0: "7/2"}, {}) == forbidding({0: 1}, {0: "5/2"}) == "rejected"
+
+
+def test_a_class_cannot_bound_a_continuous_coordinate_from_either_side():
+    model = problem([], (0, [], None), sets=[column_set("polyhedron", problem([0], integer=False))])
+    for box in (({0: 1}, {}), ({}, {0: 1})):
+        assert "continuous coordinate" in refused(
+            bounded(model, 0, leaf(), rows=[total(classes=[(*box, 1)])])
+        )
+
+
+def test_a_generated_column_of_a_forbidden_class_is_zero_and_no_more():
+    """The generated column earns 1 for each use."""
+    model, rows = (
+        problem([], (None, [], 5), sets=[stock(cost=-1)["column_sets"][0]]),
+        [total(classes=[({}, {}, 1)])],
+    )
+    model["rows"] *= 2
+    moves = split(2, 0, "row"), leaf(), leaf()
+    assert "leaf 2" in refused(bounded(model, 0, *moves, rows=rows, columns=[[1, 0]]))
+    assert "leaf 1" in refused(bounded(model, 1, *moves, rows=rows, columns=[[1, 0]]))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_rounding_of_a_rounding_is_lifted_through_both(family):
+    rows = [rounding("1/3", "1/2"), rounding(0, 0, "1/2")]
+    assert accepted(bounded(stock(family), 1, cut(2), cut(3), leaf(0, 0, 0, 1), rows=rows))
+    assert "prices out, by 1," in refused(
+        bounded(stock(family), 2, cut(2), cut(3), leaf(0, 0, 0, 2), rows=rows)
+    )
+
+
+def test_the_slack_of_a_rounding_comes_from_its_least_denominator():
+    """t = ceil(2 z / 4) is at most z / 2 + 1 / 2, which the nested leaf needs."""
+    points = problem(["1/2"], upper=9, constant="1/2")
+    model = problem([], (2, [], None), sets=[column_set("polyhedron", points, [[2]])])
+    model["column_sets"].append(column_set("polyhedron", problem(["1/7"], upper=0, constant=1), [[0]]))
+    pricing = [tree(leaf(-1)), tree(leaf(-1))]
+    assert accepted(bounded(model, 1, cut(1), leaf(0, 1, pricing=pricing), rows=[rounding("1/4")]))
+
+
+def test_a_nested_branch_that_is_empty_or_excused_needs_neither_a_search_nor_multipliers():
+    points = problem([-1], upper=1)
+    model = problem([], (None, [], 0), sets=[column_set("polyhedron", points)])
+    for last in ([search()], [tighten(upper={0: 0}), leaf()]):
+        excused = nested(split(0, 0), leaf(), *last)
+        assert accepted(
+            bounded(model, 0, tighten(-1, upper={0: 0}, **nested(leaf())), leaf(**excused), columns=[[1]])
+        )
+        assert refused(bounded(model, 0, leaf(**excused)))
+        empty = nested(split(0, 1), leaf(), *last)
+        assert accepted(bounded(model, 0, leaf(-1, **empty)))
+
+
+def test_a_free_coordinate_is_not_fixed_at_a_generated_column():
+    model = problem([], (0, [], None), sets=[column_set("polyhedron", problem([1], lower=None))])
+    assert "prices out" in refused(bounded(model, 0, leaf(**nested(leaf())), columns=[[0]]))
+
+
+def test_a_nested_leaf_counts_a_reward_that_its_region_may_earn():
+    points = problem([0], upper=1)
+    model, rows = (
+        problem([], (0, [], None), sets=[column_set("polyhedron", points)]),
+        [total(classes=[({0: 1}, {}, 1)])],
+    )
+    moves = split(1, 0, "row"), leaf(**nested(leaf())), leaf(0, 1, **nested(leaf()))
+    assert "leaf 2" in refused(bounded(model, 0, *moves, rows=rows))
+
+
+def test_a_search_of_a_list_keeps_above_its_lower_bounds():
+    """Only (0, 2) prices out."""
+    members = read_problem(stock("list"), Audit()).sets[0]
+    pricing = Pricing(members.points, Linear({1: -1, ONE: 1}), [], [], [], set())
+    assert members.family.search(pricing, [1, 0], [None, None]) is None
+    assert members.family.search(pricing, [None, 2], [0, None]).values() == {1: 2}
+
+
+def test_a_continuous_set_without_entries_in_a_cut_does_not_stop_it():
+    model = problem([1], (1, [2], None), sets=[column_set("list", problem([0]), [[0]], integer=False)])
+    model["column_sets"][0]["data"] = {"points": []}
+    assert accepted(bounded(model, 1, cut(1), leaf(0, 1), rows=[rounding("1/2")]))
+
+
+def test_a_plain_walk_refuses_column_sets():
+    audit = Audit()
+    with pytest.raises(Rejected, match="need pricing"):
+        Walk(Extension(read_problem(stock(), audit), {}, audit), 0, audit).run([leaf()])

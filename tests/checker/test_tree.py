@@ -352,3 +352,25 @@ def test_tighten_accepts_exactly_what_a_leaf_beyond_the_bound_would():
             x for x in beyond if a * x >= side and (low is None or x >= low) and (high is None or x <= high)
         ]
         assert bool(check(bounded(model, 0, tighten(1, ray=True, **{key: {0: new}}), leaf()))) == (not lost)
+
+
+def test_a_continuous_variable_beyond_a_new_bound_passes_the_edge_but_an_integer_need_not():
+    """With the cost x, the part x >= 1 reaches the goal 1 exactly, and x > 0 does not."""
+    moves = tighten(upper={0: 0}), ray(1)
+    assert accepted(bounded(problem([1, 1], (1, [1, 0], None), integer=[True, False]), 1, *moves))
+    assert refused(bounded(problem([1, 1], ("1/2", [1, 0], None), integer=[False, False]), 1, *moves))
+
+
+def test_a_ray_that_gives_exactly_zero_fixes_no_integer():
+    model = problem([-1], (None, [1], 1))
+    assert "do not justify" in refused(bounded(model, 0, tighten(-1, ray=True, upper={0: 0}), leaf()))
+
+
+def test_a_tighten_in_an_empty_branch_needs_no_multipliers():
+    model = problem([0, 0], upper=1)
+    assert accepted(bounded(model, 0, split(0, 5), leaf(), tighten(ray=True, upper={1: 0}), leaf()))
+
+
+def test_a_ray_names_a_reduced_cost_without_the_sense():
+    model = problem([0], (1, [1], None), sense="max")
+    assert "it has the reduced cost -1 and no upper bound" in refused(bounded(model, None, ray(1)))

@@ -4,6 +4,7 @@ import gzip
 import json
 import subprocess
 import sys
+from collections import OrderedDict
 from copy import deepcopy
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from cgref.checker import check, files
+from cgref.checker.audit import Audit, Rejected, _modules, module_named, quoted
 from tests.checker.building import *  # noqa: F403
 
 # ruff: noqa: F405
@@ -292,3 +294,50 @@ def test_the_checker_loads_nothing_else_of_cgref_and_no_numerical_library():
         [sys.executable, "-c", script, FIXTURES], cwd=FIXTURES.parents[2], text=True
     )
     assert {name for name in output.split() if not name.startswith("cgref.checker")} == {"cgref"}
+
+
+def test_work_up_to_the_limit_is_allowed():
+    audit = Audit(10)
+    audit.spend(10)
+    with pytest.raises(Rejected, match="limit of work"):
+        audit.spend(1)
+
+
+def test_an_object_may_be_any_dictionary_and_nothing_else():
+    assert accepted(claim() | {"claim": OrderedDict(claim()["claim"])})
+    assert refused(claim() | {"claim": []}) == "'claim' must be an object, not a list"
+
+
+def test_a_message_names_a_long_integer_without_printing_it():
+    assert (quoted(10**20 - 1), quoted(-(10**20))) == ("9" * 20, "a whole number")
+
+
+def test_a_module_whose_name_starts_with_an_underscore_is_no_family():
+    _modules.cache_clear()
+    assert module_named("cgref.checker.families", "list", "family").Members
+    with pytest.raises(Rejected, match="unknown"):
+        module_named("cgref.checker.families", "_table", "family")
+
+
+def test_a_bomb_is_not_unpacked_beyond_the_limit(tmp_path, monkeypatch):
+    """What lies beyond is damaged, so reading on would give another reason."""
+    monkeypatch.setattr(files, "_ALWAYS_UNPACKED", 1000)
+    (tmp_path / "a").write_bytes(gzip.compress(bytes(2**23))[:-20])
+    assert "unpacks to more than the limit" in refused(tmp_path / "a")
+
+
+def test_the_rows_of_a_proof_have_a_limit_in_which_long_numbers_count_more(monkeypatch):
+    def rows(*numbers):
+        return bounded(problem([0, 0]), 0, leaf(), rows=[total(1, 1), total(*numbers)])
+
+    monkeypatch.setattr("cgref.checker.extension.MAX_TERMS", 4)
+    assert accepted(rows(1, 2**497))
+    assert "more than 4 coefficients" in refused(rows(1, 2**498))
+
+
+def test_generated_columns_with_too_long_a_common_denominator_are_refused(monkeypatch):
+    monkeypatch.setattr("cgref.checker.numbers.MAX_BITS", 2000)
+    points = problem([0, 0], integer=False)
+    model = problem([], sets=[column_set("polyhedron", points) | {"entries": []}])
+    columns = [[f"1/{2**1100}", 0], [0, f"1/{3**700}"]]
+    assert "common denominator" in refused(certificate(model, tree(columns=columns), "unknown"))

@@ -268,3 +268,60 @@ def test_a_side_is_rounded_in_the_comparison_only_for_integers(file):
     text = single("min", "G 1/2 1 0 1/3", "range -inf inf", [], integer=0)
     accepted(file(text), problem([1], lower="3/2", integer=False))
     refused(file(text), problem([1], lower=2, integer=False))
+
+
+def test_text_after_a_row_is_skipped_only_if_it_is_a_comment(file):
+    assert accepted(file(ROUNDED, "1 0 1\nb G", "1 0 1 b G"))
+    assert "text follows" in refused(file(ROUNDED, "} -1", "} -1 more"))
+
+
+def test_a_decimal_needs_digits_and_keeps_its_exponent(file):
+    assert accepted(file(ROUNDED, "L 3 2 0 2 1 2", "L 3 2 0 2 1 0.2e1"))
+    assert accepted(file(ROUNDED, "L 3 2 0 2 1 2", "L 30 2 0 20 1 2e1", "1/2", "1/20"))
+    assert "not a number" in refused(file(ROUNDED, "1/2", "e1"))
+    assert "divides by zero" in refused(file(ROUNDED, "1/2", "1/0"))
+
+
+def test_the_open_assumptions_of_all_rows_have_a_limit(file, monkeypatch):
+    monkeypatch.setattr("cgref.checker.vipr.MAX_ASSUMPTIONS", 3)
+    assert accepted(file(SPLIT))
+    monkeypatch.setattr("cgref.checker.vipr.MAX_ASSUMPTIONS", 2)
+    assert "line 19: the rows together rest on too many" in refused(file(SPLIT))
+
+
+def test_too_long_a_common_denominator_is_refused(file, monkeypatch):
+    monkeypatch.setattr("cgref.checker.numbers.MAX_BITS", 2000)
+    a, b = f"1/{2**1100}", f"1/{3**700}"
+    assert "line 8: a common denominator" in refused(file(ROUNDED, "max\n2 0 1 1 1", f"max\n2 0 {a} 1 {b}"))
+    sides = "a G 0", f"a G -{a}", "b G 0", f"b G -{b}", "rnd 1 2 1/2", "lin 2 0 1 1 1"
+    assert "the row 'cut': a common denominator" in refused(file(ROUNDED, *sides))
+
+
+def test_a_side_with_a_continuous_variable_is_compared_exactly(file):
+    mixed = file(ROUNDED, "INT 2\n0 1", "INT 1\n0", "range 1 1", "range 1 inf", ROUNDED[len(HEAD) :], "DER 0")
+    assert accepted(mixed, problem([1, 1], (None, [2, 2], 3), integer=[True, False], **MODEL))
+    assert refused(mixed, problem([1, 1], (None, [2, 2], 2), integer=[True, False], **MODEL))
+
+
+@pytest.mark.parametrize("marks", ["INT 2\n0 1", "INT 3\n0 1 2"])
+def test_a_last_variable_that_is_fixed_at_one_carries_the_constant(file, marks):
+    changes = (
+        "VAR 2\nx0 x1",
+        "VAR 3\nx0 x1 one",
+        "INT 2\n0 1",
+        marks,
+        "max\n2",
+        "max\n3 2 5",
+        "CON 3 2",
+        "CON 4 2",
+    )
+    changes += (
+        "RTP range 1 1",
+        "one E 1 1 2 1\nRTP range 6 inf",
+        "best 1",
+        "best 2 2 1",
+        ROUNDED[len(HEAD) :],
+        "DER 0",
+    )
+    assert accepted(file(ROUNDED, *changes), problem([1, 1], (None, [2, 2], 3), constant=5, **MODEL))
+    assert refused(file(ROUNDED, *changes), problem([1, 1], (None, [2, 2], 3), constant=4, **MODEL))
