@@ -78,7 +78,7 @@ class RingNetwork:
         split: bool = False,
     ) -> RingNetwork:
         """Return a network in which about the share `density` of the pairs has a demand from 1 to `most`."""
-        draw = random.Random(seed)
+        draw, most = random.Random(seed), _whole(most, "the largest demand", 1)
         rows = [
             [draw.randint(1, most) * (draw.random() < density) for _ in range(i + 1, nodes)]
             for i in range(nodes)
@@ -157,16 +157,16 @@ class RingNetwork:
 
     def compact_model(self, rings: int | None = None) -> Problem:
         """Return (6) to (10), or (18), with variables x_e and y_i for each ring: by default `enough_rings`."""
-        count, one = self.enough_rings if rings is None else rings, self._ring_rows()
-        names = self._coordinate_names()
+        count = self.enough_rings if rings is None else _whole(rings, "the number of rings", 0)
+        one, names = self._ring_rows(), self._coordinate_names()
         width = len(names)
         rows = [
             Row({k * width + e: 1 for k in range(count)}, edge.times, edge.times, name)
             for e, (edge, name) in enumerate(zip(self.edges, self._edge_names()))
         ]
         for k in range(count):
-            shifted = (({k * width + j: a for j, a in line.items()}, *rest) for line, *rest in one)
-            rows += [Row(line, None, side, f"{name}_{k + 1}") for line, side, name in shifted]
+            for line, side, name in one:
+                rows.append(Row({k * width + j: a for j, a in line.items()}, None, side, f"{name}_{k + 1}"))
         cost = ([0] * len(self.edges) + [1] * len(self.nodes)) * count
         variables = [f"{name}_{k + 1}" for k in range(count) for name in names]
         return Problem.build(cost, rows, upper=1, integer=True, variable_names=variables, name=self.name)

@@ -126,12 +126,13 @@ class _Search:
 
     def best(self, table: IntArray, fixed: int, limit: int) -> tuple[int, list[int]] | None:
         """Return the least reduced cost and its edges, if it is below the limit."""
-        sub, steps, best = self.sub, self.steps, None
+        sub, steps = self.sub, self.steps
+        best: tuple[int, list[int]] | None = None
         edges, costs, unit = sub.layout.edges, sub.costs, sub.unit
         value = fixed + self.correction
-        stack = [(value + table.item(0, -1), 0, sub.layout.capacity, value, self.open, ())] * (
-            not self.is_out
-        )
+        # An entry is the bound, the step, the room left, the cost so far, the open classes and the edges.
+        first = (value + table.item(0, -1), 0, sub.layout.capacity, value, self.open, ())
+        stack: list[tuple[int, int, int, int, int, tuple[int, ...]]] = [] if self.is_out else [first]
         seen: dict[tuple[int, int, int], int] = {}
         while stack:
             bound, s, room, value, alive, chosen = stack.pop()

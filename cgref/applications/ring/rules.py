@@ -6,7 +6,7 @@ rules that suit every master, and `first_of` to put rules in an order.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -126,7 +126,7 @@ def _just(order: list[int], stops: Iterable[int]) -> ColumnClass:
     return ColumnClass(0, tuple(c for c in conditions if c[1]), tuple(c for c in conditions if not c[1]))
 
 
-def _most_fractional(solution: MasterSolution, subsets: list[tuple[int, ...]]) -> ColumnClass | None:
+def _most_fractional(solution: MasterSolution, subsets: Sequence[tuple[int, ...]]) -> ColumnClass | None:
     """Return the class a_q >= a_T of (36) whose count is nearest to a half, among sets T of one size."""
     if not subsets:
         return None
