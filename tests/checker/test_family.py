@@ -216,3 +216,22 @@ def test_a_box_is_split_along_a_class_and_not_around_each_of_its_points(amount, 
     charges, forbidden = ([(both, amount)], []) if amount else ([], [both])
     pricing = Pricing(members.points, Linear(form), [], charges, forbidden, set())
     assert members.search(pricing, members.points.lower, members.points.upper) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_table_leads_to_no_pattern_that_does_not_price_out(seed):
+    class Counting(Pricing):
+        def prices_out(self, z):
+            assert super().prices_out(z)
+            return True
+
+    rng, outcomes = random.Random(seed), set()
+    members = family([2, 3, 4], 11, lower=[0, -1, 0], upper=3)
+    for _ in range(60):
+        form = Linear(
+            {0: rng.randint(-3, 1), 1: rng.randint(-3, 1), 2: rng.randint(-3, 1), ONE: rng.randint(0, 9)}
+        )
+        charges = [(random_class(rng, 3), rng.choice([-5, -1, 1, 5])) for _ in range(3)]
+        pricing = Counting(members.points, form, [], charges, [random_class(rng, 3) for _ in range(2)], set())
+        outcomes.add(members.search(pricing, members.points.lower, members.points.upper) is None)
+    assert outcomes == {True, False}

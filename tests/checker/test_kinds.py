@@ -1,5 +1,7 @@
 """The kinds of proof for an optimality condition and for a front, on certificates written without a solver."""
 
+from fractions import Fraction
+
 import pytest
 
 from tests.checker.building import (
@@ -264,3 +266,99 @@ def test_the_objectives_are_part_of_the_problem():
     claim, other = front(IP, POINTS, *REGIONS), front(IP, [], costs=([0, 1], [1, 0]))
     assert accepted(claim, claim["problem"] | {"name": "another"})
     assert "they differ in the objective 'z0'" in refused(claim, other["problem"])
+
+
+def test_a_constant_moves_the_points_and_the_limits_of_an_objective():
+    def shifted(limit):
+        claim = front(IP, POINTS, *REGIONS[:2], ((1, 1), (limit, None), 7, leaf(0, 0, 1)))
+        claim["problem"]["objectives"][0]["constant"] = claim["proof"]["regions"][0]["bound"] = "5"
+        claim["claim"]["points"] = [[str(a + 5), str(b)] for a, b in POINTS]
+        return claim
+
+    assert accepted(shifted(6)) and refused(shifted(5))
+    below = shifted(6)
+    below["proof"]["regions"][0] |= {"upper": ["4", None], "bound": None, "proof": tree(ray(-1))}
+    assert accepted(below)
+
+
+def test_a_further_point_must_be_better_by_a_whole_step():
+    def scaled(factor, bound):
+        claim = front(IP, POINTS, *REGIONS[1:2], costs=([factor, 0], [0, 1]))
+        more = front(
+            IP, [], ((1, 0), FREE, bound, leaf()), ((1, factor), FREE, 2 * factor, leaf(0, 0, factor))
+        )
+        claim["proof"]["regions"] += more["proof"]["regions"]
+        claim["claim"]["points"] = [[str(a * factor), str(b)] for a, b in POINTS]
+        return claim
+
+    assert accepted(scaled(3, -2)) and refused(scaled(3, -3))
+    assert accepted(scaled(Fraction(1, 2), "-1/3")) and refused(scaled(Fraction(1, 2), "-1/2"))
+    for bound, verdict in (("-1/2", accepted), (-1, refused)):  # A constant objective has the step 1.
+        claim = front(IP, [(2, 0)], ((1, 0), FREE, bound, leaf()), REGIONS[1], costs=([0, 0], [0, 1]))
+        claim["claim"]["points"] = [["0", "0"]]
+        verdict(claim)
+
+
+def test_a_region_shows_nothing_about_a_point_beyond_its_limits():
+    for region in (((1, 1), (0, 1), 9, ray(-1, -1, 1)), ((1, 1), (0, 1), None, ray(-1, -1, 1))):
+        claim = front(IP, [(0, 3)], region, status="limit", corners=[FREE], marks=[True])
+        assert "nothing shows that point 0" in refused(claim)
+
+
+def test_a_mixture_is_weighted_by_its_shares_and_supporting_weights_are_all_positive():
+    points, nothing = [(0, 6), (3, 5), (6, 0)], ((0, 0), FREE, None, ray())
+    for k, mark, item, reason in [
+        (1, False, {"mixture": vector(["1/2", 0, "1/2"])}, "region 0"),
+        (1, False, {"mixture": vector(["1/4", 0, "3/4"])}, "does not dominate"),
+        (0, True, {"weights": ["1", "0"]}, "do not show"),
+    ]:
+        support = [(mark, item) if j == k else (None, None) for j in range(3)]
+        assert reason in refused(front(problem([0, 0]), points, nothing, support=support))
+
+
+@pytest.mark.parametrize(
+    "entry, offset, lower, upper, implied",
+    [
+        (1, -2, 2, None, True),
+        (1, -2, 1, None, False),
+        (1, 0, None, 9, False),
+        (-1, 9, None, 9, True),
+        (-2, 17, 0, 9, False),
+        (-1, 9, 0, None, False),
+    ],
+)
+def test_every_set_must_have_entries_that_cannot_be_negative_within_its_bounds(
+    entry, offset, lower, upper, implied
+):
+    first, second = (
+        listed((2, 1)),
+        column_set("list", problem([0], lower=lower, upper=upper), [[entry]], [offset]),
+    )
+    first["points"]["objective"], second["data"] = vector([0, -1]), {"points": []}
+    claim = condition(
+        problem([], (None, [], 3), sets=[first, second]), -1, [], [None, None], [(2, 1)], leaf()
+    )
+    assert accepted(claim) if implied else "'c0' prices out" in refused(claim)
+
+
+@pytest.mark.parametrize("sides", [(3, 7), (7, 3), (1, 1)])
+def test_the_tightest_row_bounds_a_generated_column(sides):
+    columns = listed((2, 1)) | {"entries": [vector([1, 0])] * 2}
+    columns["points"]["objective"] = vector([0, -1])
+    model, best = problem([], *[(None, [], side) for side in sides], sets=[columns]), -(min(sides) // 2)
+    assert accepted(condition(model, best, [], [None], [(2, 1)], leaf()))
+    assert refused(condition(model, best + 1, [], [None], [(2, 1)], leaf()))
+
+
+def decomposed(model, master, bound, *moves):
+    proof = {"kind": "dantzig-wolfe", "master": master, "variables": [0], "blocks": [], "bound": tree(*moves)}
+    return certificate(model, proof, "limit", bound=bound)
+
+
+def test_a_master_may_relax_an_integer_but_not_drop_the_problems_own_column_sets():
+    model, relaxed = (problem(["1/2"], (1, ["1/3"], None), integer=mark) for mark in (True, False))
+    assert accepted(decomposed(model, relaxed, "3/2", leaf("3/2")))
+    assert accepted(decomposed(relaxed, relaxed, "3/2", leaf("3/2")))
+    assert "cannot be decomposed" in refused(
+        decomposed(model | {"column_sets": [listed((1, 0))]}, model, 1, leaf())
+    )

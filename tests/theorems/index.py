@@ -38,6 +38,7 @@ class Entry:
     path: Path
     test: str
     words: str
+    is_property: bool
 
 
 def _words(test):
@@ -63,7 +64,9 @@ def results():
                     paper = (
                         module.PAPER if hasattr(module, "PAPER") else examples[statement.walkthrough].paper
                     )
-                    found[paper][statement.result].append(Entry(statement, path, name, _words(test)))
+                    found[paper][statement.result].append(
+                        Entry(statement, path, name, _words(test), hasattr(test, "hypothesis"))
+                    )
     return {
         paper: {result: own[result] for result in sorted(own, key=_order)} for paper, own in found.items()
     }

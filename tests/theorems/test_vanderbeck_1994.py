@@ -290,7 +290,7 @@ def iterations(draw):
     return Iteration(master, L, K, value, y[4], min(c - dot(y, a) for a, c in zip(columns(master), costs)))
 
 
-@states("Proposition 5", cardinality_bound, walkthrough="ring")
+@states("Proposition 5", cardinality_bound, walkthrough="early_termination")
 @reaches("not converged", "converged", "the cardinality row has a dual")
 @given(iterations())
 def test_each_iteration_gives_a_lower_bound_on_the_master_lp(it):
@@ -306,7 +306,7 @@ def test_each_iteration_gives_a_lower_bound_on_the_master_lp(it):
     assert cardinality_bound(it.restricted, it.v, it.mu, it.L, it.K) == it.bound()
 
 
-@states("Proposition 6", a_priori_cutoff, walkthrough="ring")
+@states("Proposition 6", a_priori_cutoff, walkthrough="early_termination")
 @reaches("stops early", "pruned early", "goes on")
 @given(iterations(), st.integers(0, 4))
 def test_a_pricing_value_above_the_a_priori_bound_ends_column_generation(it, lead):
