@@ -109,7 +109,16 @@ trial = cache(Trial)
 @states("Corollary 2", corollary_2, walkthrough="optimality_condition")
 @states("Section 3.2", sweeney_murphy, larsson_patriksson, walkthrough="convexity_rows")
 @states("Section 3.3", baldacci, walkthrough="cardinality_row")
-def test_whenever_a_condition_holds_nothing_is_better_than_the_restricted_master():
+@reaches(*SHAPES, "a better solution outside")
+@given(st.integers(0, 10**6).map(trial))
+def test_whenever_a_condition_holds_nothing_is_better_than_the_restricted_master(t):
+    restricted, complete = t.least(~t.uses(t.outside)), t.least()
+    case("a better solution outside", complete < restricted)
+    if case(t.shape, any(condition.holds for condition in t.conditions())):
+        assert complete == restricted
+
+
+def test_each_condition_holds_on_some_problems_and_fails_where_a_better_solution_is_outside():
     held, caught = Counter(), Counter()
     for t in map(trial, range(160)):
         restricted, complete = t.least(~t.uses(t.outside)), t.least()
