@@ -52,6 +52,10 @@ def walk(story: Story) -> Blocks:
         "A route outside also takes a vehicle, at best from the $L$-th route, whose reduced cost is {}.", last
     )
     yield from story.describe(stronger)
+    yield paragraph(
+        "Theorem 1 itself would also ask that no reduced cost outside be negative. Here that is not needed, "
+        "because every further route outside displaces another one at hand."
+    )
     claims = [
         compare("$z_n$ is that of Lemma 1", stronger.lower_bound == master.lower_bound, True),
         compare("$z_R$ is that of (3)", margin.bound == theorem_1(master).margins[0].bound, True),

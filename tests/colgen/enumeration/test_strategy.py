@@ -213,3 +213,9 @@ def test_continuous_members_and_a_faulty_enumerator_are_refused():
     faulty = replace(COVER.column_sets[0], enumerator=lambda problem: [(1, 0, 0), (1, 1, 1)])
     with pytest.raises(PricerError, match="capacity is 15"):
         solve_by_enumeration(replace(COVER, column_sets=(faulty,)))
+
+
+def test_a_run_that_has_been_used_before_still_starts_from_the_threshold():
+    run = Run()
+    sizes = [len(solve_by_enumeration(COVER, threshold=1, run=run).columns) for _ in range(2)]
+    assert sizes == [len(members(COVER.column_sets[0]))] * 2
