@@ -21,7 +21,7 @@ SUITE = Suite(
     title="Netlib, infeasible",
     about="""\
 Sixteen of J. Chinneck's infeasible LPs, which cgref proves by a Farkas ray. The peers are those for Netlib,
-and SymPy takes the files in order of size. Its wrong answers are points that break a row.""",
+and SymPy takes the files in order of size. Its wrong answers claim an optimum.""",
     instances=_instances,
     solvers=[CGREF, GLPSOL, ESOLVER, SYMPY],
 )
