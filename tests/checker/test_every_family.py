@@ -4,14 +4,11 @@ import json
 import random
 from fractions import Fraction
 from functools import cache
+from itertools import combinations, groupby, product
 
 import pytest
 
-from cgref.applications.clustering import Clustering
-from cgref.applications.lot_sizing import Item, LotSizing
-from cgref.applications.ring import RingNetwork
-from cgref.applications.routing import Routing
-from cgref.checker.audit import Audit
+from cgref.checker.audit import Audit, Rejected
 from cgref.checker.family import Pricing
 from cgref.checker.numbers import Linear, ratio
 from cgref.checker.problem import ONE, Class, read_problem
@@ -27,28 +24,44 @@ def linear(values):
     return Linear.of({k: ratio(Fraction(v).numerator, Fraction(v).denominator) for k, v in values})
 
 
-def larger_sets(family, seed):
-    """Sets that are large enough for a family's bounds to prune."""
-    rng = random.Random(seed)
+def described(family, points, **data):
+    return column_set(family, points) | {"entries": [], "data": json.loads(json.dumps(data), parse_int=str)}
+
+
+def ring(edges, nodes, capacity):
+    points = problem([0] * (len(edges) + nodes + 1), upper=[1] * (len(edges) + nodes) + [nodes])
+    items = [{"from": i, "to": j, "traffic": str(traffic)} for i, j, traffic in edges]
+    return described("ring", points) | {"data": {"capacity": str(capacity), "edges": items}}
+
+
+def larger_sets(family):
+    """Sets that are large enough for a family's bounds to prune. Their `points` leave the rules to the family."""
+    rng = random.Random(0)
     if family == "ring":
-        networks = [RingNetwork.random(5, seed=seed, capacity=9, most=6, density=0.5)]
-        networks.append(RingNetwork.random(3, seed=seed + 1, capacity=9, most=7, split=True))
-        return [network.problem.to_json()["column_sets"][0] for network in networks]
-    if (
+        yield ring([(0, 1, 4), (0, 1, 3), (0, 2, 0), (1, 2, 5), (2, 3, 2), (1, 3, 6)], 4, 9)
+    elif (
         family == "route"
     ):  # Where the capacity is large, some demands are below one unit of the checker's table.
-        distances = [[rng.randint(0, 9) * (u != v) for v in range(6)] for u in range(6)]
-        instances = [Routing(distances, [1, 2, 300, 320, 380], 700), Routing(distances, [1, 1, 2, 2, 3], 5)]
+        distances = [[rng.randint(0, 9) * (u != v) for v in range(7)] for u in range(7)]
+        for demands, capacity in (([1, 3, 2, 320, 379, 701], "1401/2"), ([1, 1, 2, 2, 3, 5], 5)):
+            points = problem([0] * 7, (None, demands, capacity), upper=[1] * 6 + [60])
+            yield described(family, points, distances=distances)
     elif family == "cluster":
-        instances = [Clustering.random(7, seed=seed, degree=4, size=3)]
+        edges = sorted(map(list, rng.sample(list(combinations(range(9), 2)), 16)))
+        columns = described(family, problem([0] * 25, upper=1), sizes=[0, 1, 1, 2, 2, 3, 3, 4, 5], capacity=7)
+        yield columns | {"data": columns["data"] | {"edges": edges}}
     elif family == "production":
-        demand = [rng.randint(0, 1), rng.randint(1, 2), 0, Fraction(5, 2)]
-        instances = [LotSizing([Item("a", demand, [2, 3, 1, 2])])]
-    else:
-        sizes = [rng.randint(2, 6) for _ in range(4)]
-        points = problem([0] * 4, (None, sizes, 11), lower=[0, 0, -1, 0], upper=[3, 1, 2, None])
-        return [column_set(family, points)] * (family == "knapsack")
-    return [instance.problem.to_json()["column_sets"][0] for instance in instances]
+        points = problem(
+            [0] * 16, lower=[0] * 8 + [None] * 8, upper=[1] * 8 + [None] * 8, integer=[True] * 8 + [False] * 8
+        )
+        yield described(family, points, demand=[0, 2, 0, "5/2"], capacity=[2, 3, 1, 2])
+    elif family == "knapsack":
+        yield described(
+            family, problem([0] * 4, (None, [2, 3, 5, 4], 11), lower=[0, 0, -1, 0], upper=[3, 1, 2, None])
+        )
+    elif family == "signed-knapsack":
+        points = problem([0] * 4, (-4, [-2, 0, 5, -3], None), lower=[0, 0, None, -1], upper=[3, 2, 1, 2])
+        yield described(family, points)
 
 
 @cache
@@ -56,7 +69,7 @@ def sets_of(family, seed):
     """Each set of a family: its description and its members."""
     found = [
         *(columns for columns in column_sets(seed) if columns["family"] == family),
-        *larger_sets(family, seed),
+        *larger_sets(family),
     ]
     distinct = map(json.loads, dict.fromkeys(map(json.dumps, found)))
     return [(columns, members) for columns in distinct if (members := members_of(columns))]
@@ -69,7 +82,7 @@ def read_set(columns):
 
 def random_class(rng, members, coordinates):
     """A class that holds some member, as pairs (coordinate, bound) below and above."""
-    z, chosen = rng.choice(members), rng.sample(coordinates, min(len(coordinates), rng.randint(1, 3)))
+    z, chosen = rng.choice(members), set(rng.sample(coordinates, min(len(coordinates), rng.randint(1, 3))))
     lower = [k for k in chosen if rng.random() < (0.8 if z[k] else 0.1)]
     return Class(
         tuple((k, int(z[k])) for k in lower), tuple((k, int(z[k])) for k in chosen if k not in lower)
@@ -80,43 +93,111 @@ def holds(box, z):
     return all(z[k] >= v for k, v in box.lower) and all(z[k] <= v for k, v in box.upper)
 
 
-@pytest.mark.parametrize("seed", seeds(1))
-@pytest.mark.parametrize("family", SEARCHING)
-def test_a_search_finds_a_member_that_prices_out_exactly_if_there_is_one(family, seed):
-    rng, outcomes = random.Random(seed), set()
-    for columns, members in sets_of(family, seed):
-        read = read_set(columns)
-        points, size = read.points, len(read.points.names)
-        whole = [k for k in range(size) if points.integer[k]]
-        for _ in range(60):
-            low, high = rng.choice([(-9, 6), (-20, 3), (-2, 2)])
-            weights = [rng.randint(low, high) for _ in range(size)]
-            charges = [
-                (random_class(rng, members, whole), rng.randint(-6, 6)) for _ in range(rng.choice([0, 1, 3]))
-            ]
-            forbidden = [random_class(rng, members, whole) for _ in range(rng.choice([0, 0, 1, 2]))]
-            generated = rng.sample(members, rng.randint(0, 1)) if len(whole) == size else []
-            box = random_class(rng, members, whole) if rng.random() < 0.5 else Class((), ())
-            costs = {
-                tuple(z): dot(weights, z) + sum(amount for c, amount in charges if holds(c, z))
-                for z in members
-                if holds(box, z) and z not in generated and not any(holds(c, z) for c in forbidden)
-            }
-            # The best member has the reduced cost zero, or a little less.
-            constant = -min(costs.values(), default=0) - rng.choice([0, Fraction(1, 2)])
-            keys = {linear(enumerate(z)).key() for z in generated}
+def searches(columns, members, rng, count):
+    """Compare some searches with enumeration. Return their outcomes and the work that they took."""
+    read, outcomes = read_set(columns), set()
+    points, size = read.points, len(read.points.names)
+    whole, start = [k for k in range(size) if points.integer[k]], read.family.audit.work
+    for _ in range(count):
+        low, high = rng.choice([(-9, 6), (-20, 3), (-2, 2), (-6, 9)])
+        weights = [rng.randint(low, high) for _ in range(size)]
+        charges = [
+            (random_class(rng, members, whole), rng.randint(-6, 6)) for _ in range(rng.choice([0, 1, 3]))
+        ]
+        forbidden = [random_class(rng, members, whole) for _ in range(rng.choice([0, 0, 1, 2]))]
+        generated = rng.sample(members, rng.randint(0, 1)) if len(whole) == size else []
+        box = random_class(rng, members, whole) if rng.random() < 0.5 else Class((), ())
+        costs = {
+            tuple(z): dot(weights, z) + sum(amount for c, amount in charges if holds(c, z))
+            for z in members
+            if holds(box, z) and z not in generated and not any(holds(c, z) for c in forbidden)
+        }
+        keys, least = {linear(enumerate(z)).key() for z in generated}, min(costs.values(), default=0)
+        ends = zip(box, (points.lower, points.upper))
+        lower, upper = ([dict(pairs).get(k, end) for k, end in enumerate(own)] for pairs, own in ends)
+        for constant in (
+            -least,
+            -least - rng.choice([1, Fraction(1, 2)]),
+        ):  # The best member ties, or just wins.
             pricing = Pricing(
                 points, linear([*enumerate(weights), (ONE, constant)]), [], charges, forbidden, keys
-            )
-            lower, upper = (
-                [dict(pairs).get(k, end) for k, end in enumerate(ends)]
-                for pairs, ends in zip(box, (points.lower, points.upper))
             )
             found = read.family.search(pricing, lower, upper)
             wanted = [linear(enumerate(z)).key() for z, cost in costs.items() if cost + constant < 0]
             assert found.key() in wanted if found else not wanted
             outcomes.add(found is None)
-    assert outcomes == {True, False}
+    return outcomes, read.family.audit.work - start
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("family", SEARCHING)
+def test_a_search_finds_a_member_that_prices_out_exactly_if_there_is_one(family, seed):
+    for columns, members in sets_of(family, seed):
+        assert searches(columns, members, random.Random(seed), 15)[0] == {True, False}
+
+
+# Work decides whether a certificate passes the limit, so a search may get cheaper but not dearer.
+WORK = {
+    "cluster": 517_000,
+    "knapsack": 72_600,
+    "production": 457_000,
+    "ring": 252_000,
+    "route": 18_000_000,
+    "signed-knapsack": 45_900,
+}
+
+
+@pytest.mark.parametrize("family", WORK)
+def test_the_bounds_of_a_search_keep_pruning(family):
+    work = sum(
+        searches(columns, members_of(columns), random.Random(1), 80)[1] for columns in larger_sets(family)
+    )
+    assert work <= WORK[family]
+
+
+def test_the_best_ring_on_seven_nodes_is_that_of_a_table_for_each_node_set():
+    rng, n, capacity = random.Random(0), 7, 14
+    edges = [
+        (i, j, rng.randint(0, 8)) for i, j in combinations(range(n), 2) for _ in range(rng.choice([1, 1, 2]))
+    ]
+    read, m = read_set(ring(edges, n, capacity)), len(edges)
+    node_sets = [[0] * m + [*y, sum(y)] for y in product((0, 1), repeat=n)]
+    for _ in range(12):
+        weights = [rng.randint(-9, 2) for _ in edges] + [rng.randint(2, 12) for _ in range(n + 1)]
+        coordinates = [*range(m, m + n), *[m + n] * 3]
+        charges = [(random_class(rng, node_sets, coordinates), rng.randint(-9, 9)) for _ in range(4)]
+        forbidden, costs = [random_class(rng, node_sets, coordinates) for _ in range(2)], []
+        for z in (z for z in node_sets if not any(holds(c, z) for c in forbidden)):
+            table = [dot(weights, z) + sum(amount for c, amount in charges if holds(c, z))] * (capacity + 1)
+            for (i, j), options in groupby(zip(edges, weights), key=lambda item: item[0][:2]):
+                old = list(table)
+                for (_, _, traffic), weight in options if z[m + i] and z[m + j] else ():
+                    table[traffic:] = [min(a, b + weight) for a, b in zip(table[traffic:], old)]
+            costs.append(table[-1])
+        for lead in (0, 1) if costs else ():
+            form = linear([*enumerate(weights), (ONE, -min(costs) - lead)])
+            found = read.family.search(
+                Pricing(read.points, form, [], charges, forbidden, set()),
+                read.points.lower,
+                read.points.upper,
+            )
+            assert (found is not None) == bool(lead)
+    assert read.family.audit.work <= 142_000
+
+
+@pytest.mark.parametrize("family, limit", [("ring", "MAX_PACKINGS"), ("route", "MAX_PATHS")])
+def test_a_search_that_would_fill_the_memory_is_refused(family, limit, monkeypatch):
+    monkeypatch.setattr(f"cgref.checker.families.{family}.{limit}", 0)
+    columns = next(larger_sets(family))
+    with pytest.raises(Rejected, match="limit of 0"):
+        searches(columns, members_of(columns), random.Random(0), 20)
+
+
+def test_a_cluster_is_neither_empty_nor_too_heavy():
+    cluster = read_set(next(larger_sets("cluster"))).family
+    for nodes, is_one in (([], False), ([3, 8], True), ([1, 3, 8], False)):
+        x = [int(i in nodes) for i in range(9)]
+        assert (cluster.violation(x + [x[i] * x[j] for i, j in cluster.edges]) is None) == is_one
 
 
 @pytest.mark.parametrize("seed", seeds(1))
@@ -165,7 +246,7 @@ def changed(document, path, value):
         ("cluster", "data.sizes.0", "1/2", "whole and not negative"),
         ("cluster", "data.edges.0", [1, 1], "two nodes in rising order"),
         ("cluster", "data.edges.0", [-1, 1], "two nodes in rising order"),
-        ("cluster", "data.edges.0", [0, 7], "two nodes in rising order"),
+        ("cluster", "data.edges.0", [0, 9], "two nodes in rising order"),
         ("cluster", "data.edges.0", [0, True], "two nodes in rising order"),
         ("cluster", "data.edges.0", 1, "two nodes in rising order"),
         ("cluster", "points.variables.0.integer", False, "a binary coordinate"),
@@ -184,16 +265,14 @@ def changed(document, path, value):
         ("route", "points.variables.-1.upper", None, "a 0 or 1 for each customer"),
         ("route", "points.variables.0.lower", "-1", "a 0 or 1 for each customer"),
         ("route", "points.variables.-2.upper", "2", "a 0 or 1 for each customer"),
+        ("route", "data.distances", [["0"] * 7] * 6, "a row and a column"),
         ("route", "points.rows.0.lower", "1", "an upper side alone"),
         ("route", "points.rows.0.upper", None, "an upper side alone"),
         ("route", "points.rows.0.coefficients", {"at": [0], "values": ["-1"]}, "demands >= 0"),
-        ("route", "points.rows.0.coefficients", {"at": [5], "values": ["1"]}, "demands >= 0"),
+        ("route", "points.rows.0.coefficients", {"at": [6], "values": ["1"]}, "demands >= 0"),
     ],
 )
 def test_a_family_refuses_a_set_for_which_its_search_would_be_wrong(family, path, value, reason):
     columns = changed(sets_of(family, 0)[-1][0], path, value)
-    if path == "points":
-        columns["entries"] = []
-        columns["offset"] = {"at": [], "values": []}
     master = problem([], *[(None, [], None)] * len(columns["entries"]), sets=[columns])
     assert reason in refused(bounded(master, 0, leaf()))
