@@ -23,7 +23,11 @@ def table_8(label: str) -> IntegerQuality:
 
 
 def _instances(data: Path) -> list[Instance]:
-    return [replace(instance, group="", limit=None) for instance in airline_instances(data) if instance.name in TABLE_9]
+    return [
+        replace(instance, group="", limit=None)
+        for instance in airline_instances(data)
+        if instance.name in TABLE_9
+    ]
 
 
 def _generate(method: str, instance: Instance, job: Job) -> Answer:
@@ -51,11 +55,10 @@ def _table_9(runs: Runs) -> str:
     for label, row in runs.items():
         printed, optimum, values, counts = TABLE_9[label], _note(row.values(), "optimum"), [], []
         for method, value, count in zip(METHODS, printed.values, printed.generated):
-            record = row.get(method, {"status": "limit"})
-            stopped = "†" * (record["status"] in ("limit", "error"))
-            values.append(
-                f"{_value(record.get('value'), optimum)}{stopped} ({_value(value, str(printed.optimum))})"
-            )
+            record, ours = row.get(method, {}), "not run"
+            if record:
+                ours = _value(record.get("value"), optimum) + "†" * (record["status"] in ("limit", "error"))
+            values.append(f"{ours} ({_value(value, str(printed.optimum))})")
             counts.append(f"{_note([record], 'columns')} ({count})")
         lp = f"{_note(row.values(), 'LP')} ({printed.lp})"
         lines.append(
@@ -71,9 +74,10 @@ def _table_9(runs: Runs) -> str:
 
 
 def _table_10(title: str, runs: Runs) -> str:
+    runs = {label: row for label, row in runs.items() if len(row) == len(METHODS)}
     lines: dict[str, list[str]] = {}
     for k, method in enumerate(METHODS):
-        ours = [row.get(method, {}) for row in runs.values()]
+        ours = [row[method] for row in runs.values()]
         theirs, notes = [TABLE_9[label] for label in runs], [record.get("notes", {}) for record in ours]
         optimal = sum("value" in r and r["value"] == n["optimum"] for r, n in zip(ours, notes))
         cells = {
@@ -86,7 +90,8 @@ def _table_10(title: str, runs: Runs) -> str:
         for what, cell in cells.items():
             lines.setdefault(what, []).append(cell)
     return table(
-        [f"{title}: {len(runs)} instances", *METHODS], [[what, *cells] for what, cells in lines.items()]
+        [f"{title}: {len(runs)} instances run by all", *METHODS],
+        [[what, *cells] for what, cells in lines.items()],
     )
 
 
