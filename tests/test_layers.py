@@ -25,7 +25,6 @@ LEVEL = {folder: level for level, folders in enumerate(LAYERS) for folder in fol
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
 OUTSIDE = {
     "matplotlib": {"views", "examples"},
-    "jinja2": {"views"},
     "hypothesis": {"testing"},
     "pulp": {"api"},
 }
