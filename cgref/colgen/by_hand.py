@@ -11,6 +11,7 @@ from cgref.colgen.members import GenerationResult, to_member
 from cgref.colgen.options import TEXTBOOK
 from cgref.colgen.pricing import PricingProblem, ask
 from cgref.colgen.schemes import generate_columns
+from cgref.colgen.states import Iterate
 from cgref.exact import InputError, Rational, Vector, rational, to_text
 from cgref.model import Member, Problem, Run
 from cgref.model.display import Displayable
@@ -34,6 +35,8 @@ class ColumnGeneration(Displayable):
     >>> hand.value, hand.candidates()
     (29/6, [])
     """
+
+    _iterate: Iterate
 
     def __init__(
         self, problem: Problem, columns: Iterable[Any] = (), *, engine: EngineChoice = "auto"

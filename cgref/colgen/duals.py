@@ -61,16 +61,16 @@ class Smoothing(DualStrategy):
 
     def propose(self, master: Master, exact: bool) -> Iterate:
         if self._is_guessing and self.guess is not None:
-            return Iterate("optimal", self.guess.padded(len(master.lp_rows)) * master.sign)
+            return Iterate("optimal", self.guess.padded(len(master.lp_rows)) * master.sign, origin="guessed")
         iterate, share = master.solve(exact), self._share()
         if iterate.status != "optimal":
             self._center = None
         if self._center is None or not share:
             return iterate
         between = float(share) * self._center.floats() + float(1 - share) * iterate.multipliers.floats()
-        return (
-            replace(iterate, multipliers=Vector.rounded(between)) if np.isfinite(between).all() else iterate
-        )
+        if not np.isfinite(between).all():
+            return iterate
+        return replace(iterate, multipliers=Vector.rounded(between), origin="smoothed")
 
     def learn(self, master: Master, iterate: Iterate, added: Sequence[Member], best: Vector | None) -> bool:
         was_smoothed = self._is_guessing or bool(self._share())

@@ -145,7 +145,7 @@ class Generation:
 
     def _cutoffs(self, iterate: Iterate) -> list[Rational]:
         """Return the cut-off of Proposition 6 if there is one, and then the plain one to fall back on."""
-        plain = rational(0) if iterate.exact or iterate.sharp else -_tolerance(iterate.multipliers)
+        plain = _plain_cutoff(iterate)
         options, step, targets = self.options, self._step(), []
         if not options.a_priori_cutoff or iterate.value is None or iterate.farkas:
             return [plain]
@@ -184,7 +184,7 @@ class Generation:
             chosen += [member for _, member in new[: options.columns_per_round]]
         added = master.add(chosen)
         if added or not heuristic:
-            self.record_round(iterate, added, priced, bound, heuristic)
+            self.record_round(iterate, added, priced, bound, heuristic, problems[0].cutoff if problems else 0)
         return added
 
     def _maximal(self, problem: PricingProblem, point: Vector, value: Rational) -> Vector:
@@ -222,6 +222,7 @@ class Generation:
         priced: Sequence[Priced] = (),
         bound: Rational | None = None,
         heuristic: bool = False,
+        cutoff: Rational = 0,
     ) -> None:
         """Count a round, and put it into the trace."""
         self.run.counts["rounds"] += 1
@@ -237,8 +238,20 @@ class Generation:
         value = None if iterate.value is None else sign * iterate.value
         names, number = tuple(map(master.row_name, master.lp_rows)), self.run.counts["rounds"]
         bound = self.tree.own_sense(bound)
+        margin = -cutoff if cutoff < _plain_cutoff(iterate) else None
         self.run.record(
-            PricingRound(number, names, duals, iterate.farkas, heuristic, value, bound, tuple(columns))
+            PricingRound(
+                number,
+                names,
+                duals,
+                iterate.farkas,
+                heuristic,
+                value,
+                bound,
+                tuple(columns),
+                iterate.origin,
+                margin,
+            )
         )
 
 
@@ -250,6 +263,11 @@ def _value(iterate: Iterate) -> Rational:
 def _noise(iterate: Iterate) -> Rational:
     """Return how far a value from floats may be off."""
     return rational(1e-8 * max(1.0, abs(float(iterate.value or 0))))
+
+
+def _plain_cutoff(iterate: Iterate) -> Rational:
+    """Return the reduced cost below which a column improves."""
+    return rational(0) if iterate.exact or iterate.sharp else -_tolerance(iterate.multipliers)
 
 
 def _tolerance(multipliers: Vector) -> Rational:

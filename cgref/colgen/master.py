@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from cgref.colgen.members import named
+from cgref.colgen.own_sense import as_maximization
 from cgref.colgen.point_table import PointTable
 from cgref.colgen.pricing import PricingProblem, affine_reduced_cost, coordinate_bounds
 from cgref.colgen.quantities import MasterSolution, coefficient, describe, key_of, only_class
@@ -270,6 +271,14 @@ class Master:
 
     def solve(self, exact: bool = True) -> Iterate:
         """Solve the restricted master, with floats where `exact` is false and the engine has them."""
+        told = len(self.run.steps)
+        try:
+            return self._solve(exact)
+        finally:
+            if self.cost_factor < 0:
+                self.run.steps[told:] = map(as_maximization, self.run.steps[told:])
+
+    def _solve(self, exact: bool) -> Iterate:
         guess = None if exact else self.engine.estimate()
         if guess is not None and guess.exact is None and guess.multipliers is not None:
             if guess.status == "optimal":

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 from cgref.exact import Rational, Vector
 from cgref.exact.integers import FloatArray
 from cgref.model import ColumnClass, Member
+from cgref.model.steps.columns import Origin
 from cgref.simplex.engine import LPSolution
 
 Interval: TypeAlias = "tuple[Any, Any]"
@@ -42,6 +43,7 @@ class Iterate:
     x: FloatArray | None = None
     exact: LPSolution | None = None
     sharp: bool = False  # The multipliers are not rounded, so any negative reduced cost counts.
+    origin: Origin = None
 
     @property
     def farkas(self) -> bool:

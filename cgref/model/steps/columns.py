@@ -11,6 +11,8 @@ from cgref.model.steps import Step
 __all__ = ["ColumnsForbidden", "FunctionPriced", "GenerationEnded", "PricedColumn", "PricingRound"]
 
 Ending: TypeAlias = Literal["priced out", "bound known", "pruned", "infeasible", "unbounded"]
+Origin: TypeAlias = Literal["smoothed", "guessed", None]
+"""Where smoothing took the multipliers of a round from, if they are not the master's duals."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class PricingRound(Step):
 
     `duals` belong to `row_names`, and are a ray if `farkas`. `value` is the restricted master's optimum,
     a float if floats guided the round, and `bound` is what these duals prove (Vanderbeck 1994,
-    Proposition 5). A `heuristic` round proves nothing.
+    Proposition 5). A `heuristic` round proves nothing. With a `margin`, pricing looked only for columns
+    that improve by more than that (Proposition 6).
     """
 
     number: int
@@ -45,6 +48,8 @@ class PricingRound(Step):
     value: Rational | float | None
     bound: Rational | None
     columns: tuple[PricedColumn, ...]
+    origin: Origin = None
+    margin: Rational | None = None
 
 
 @dataclass(frozen=True)

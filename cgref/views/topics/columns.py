@@ -35,6 +35,10 @@ _ENDINGS = {
     "unbounded": "The restricted master is unbounded, and so is the whole one.",
     "priced out": "No column prices out, so the bound {} holds over all columns.",
 }
+_ORIGINS = {
+    "smoothed": "Smoothed duals lie between the master's duals and those of the best bound so far.",
+    "guessed": "The guess is tried before the master is solved.",
+}
 
 
 def _short(value: Any) -> Any:
@@ -77,10 +81,21 @@ def _round(step: PricingRound, story: Story) -> Blocks:
     if step.farkas:
         rule = "the Farkas ray {}. Only a column with $y·a > 0$ can repair the LP, whatever it costs{}."
     else:
-        rule = "the duals {}. A column improves the LP if $y·a$ beats its cost $c${}."
+        duals = f"the {step.origin} duals" if step.origin else "the duals"
+        rule = duals + " {}. A column improves the LP if $y·a$ beats its cost $c${}."
     source = " (the pricing problem (3) of Ehrgott and Tind 2007)" * (story.last(PricingRound) is None)
-    yield paragraph("**{}** with " + rule, "Heuristic pricing" if step.heuristic else "Pricing", y, source)
-    yield from _columns(step.columns, math("y·a"), step.farkas)
+    text = say("**{}** with " + rule, "Heuristic pricing" if step.heuristic else "Pricing", y, source)
+    if step.origin and not any(getattr(earlier, "origin", None) == step.origin for earlier in story.before()):
+        text += say(" " + _ORIGINS[step.origin])
+    if step.margin is not None:
+        text += say(
+            " Here only a gain above {} matters (Vanderbeck 1994, Proposition 6).", _short(step.margin)
+        )
+    yield Paragraph(text)
+    if step.margin is not None and not step.columns:
+        yield Items([say("No column outside the master gains that much.")])
+    else:
+        yield from _columns(step.columns, math("y·a"), step.farkas)
     if step.bound is not None and step.value is not None and step.bound != step.value:
         yield paragraph(
             "The master's value is {}, and these duals prove the bound {} (Vanderbeck 1994, Proposition 5).",
