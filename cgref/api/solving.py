@@ -14,6 +14,7 @@ METHODS = ("branch", "cuts")
 """The methods for a problem whose columns are all written out."""
 
 _TEXTBOOK_SIZE = 400  # The most entries in a matrix whose plain tree is still worth reading.
+_TEXTBOOK_NODES = 200  # And the most nodes in that tree.
 
 
 def solve(
@@ -44,7 +45,7 @@ def solve(
         Seconds, and nodes or rounds of cuts. A limit or Ctrl-C gives the status "limit", with the best
         point and the bound proved so far.
     trace
-        Record the steps in `result.steps`. A small problem then takes the textbook's route.
+        Record the steps in `result.steps`. A problem with a small tree then takes the textbook's route.
     progress
         A function that receives a `Progress` a few times a second.
     run
@@ -83,9 +84,20 @@ def _algorithm(problem: Problem, method: str | None, engine: EngineChoice, run: 
         return solve_lp
     from cgref.branching import branch_and_bound, solve_mip
 
-    m, n = problem.shape
-    textbook = (run.tracing and m * n <= _TEXTBOOK_SIZE) or (method == "branch" and engine == "tableau")
+    textbook = (method == "branch" and engine == "tableau") or (run.tracing and _has_small_tree(problem, run))
     return branch_and_bound if textbook else solve_mip
+
+
+def _has_small_tree(problem: Problem, run: Run) -> bool:
+    """Try the plain search, since a small matrix can have a tree that only the tuned one finishes."""
+    from cgref.branching import branch_and_bound
+
+    m, n = problem.shape
+    if m * n > _TEXTBOOK_SIZE:
+        return False
+    if run.node_limit is not None and run.node_limit <= _TEXTBOOK_NODES:
+        return True
+    return branch_and_bound(problem, run=run.inner(node_limit=_TEXTBOOK_NODES)).status != "limit"
 
 
 def _check_problem(problem: object) -> None:
