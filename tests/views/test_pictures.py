@@ -7,7 +7,9 @@ import pytest
 
 import cgref
 from cgref import InputError, Problem, Row, Run, plot
+from cgref.applications.clustering import Clustering, solve_clustering
 from cgref.applications.cutting_stock import CuttingStock, solve_cutting_stock
+from cgref.applications.lot_sizing import Item, LotSizing, solve_lot_sizing
 from cgref.colgen import generate_columns
 from cgref.model.steps.cuts import CutAdded
 from tests.oracles import integer_points, random_problem, vertices
@@ -71,6 +73,20 @@ def test_each_bar_of_a_plan_is_one_roll_long(ax):
         ends[bar.get_y()] = max(ends.get(bar.get_y(), 0), bar.get_x() + bar.get_width())
     assert len(ends) == len(result.plan) and all(0.999 < end <= 1 + 1e-9 for end in ends.values())
     assert len(ax.patches) < 150
+
+
+def test_the_solid_edges_are_those_inside_the_clusters(ax):
+    path = Clustering(dict.fromkeys("abcd", 1), [("a", "b", 3), ("b", "c", 4), ("c", "d", 2)], capacity=2)
+    at = {text.get_position(): text.get_text() for text in plot(solve_clustering(path), ax).texts}
+    edges = [line for line in ax.lines if len(line.get_xdata()) == 2]
+    styles = {"".join(at[tuple(end)] for end in line.get_xydata()): line.get_linestyle() for line in edges}
+    assert styles == {"ab": "-", "bc": "--", "cd": "-"}
+
+
+def test_a_schedule_shows_each_quantity_at_its_period_and_item(ax):
+    items = [Item("nuts", [0, 0, 8], capacity=5, holding=1), Item("bolts", [0, 4, 0], capacity=5, holding=2)]
+    texts = plot(solve_lot_sizing(LotSizing(items)), ax).texts
+    assert {text.get_position(): text.get_text() for text in texts} == {(1, 0): "3", (2, 1): "4", (3, 0): "5"}
 
 
 def test_names_are_not_read_as_mathtext(hostile, tmp_path):

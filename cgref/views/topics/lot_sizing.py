@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from cgref.applications.lot_sizing import LotSizing, LotSizingResult
 from cgref.exact import to_text
-from cgref.views.document import Blocks, paragraph, table
+from cgref.views import drawing
+from cgref.views.document import Blocks, Figure, paragraph, table
 from cgref.views.inline import counted, decimal, say
-from cgref.views.story import Story, concludes, describes, serializes
+from cgref.views.story import Story, concludes, describes, illustrates, serializes
 from cgref.views.topics.results import full_report, status, verdict
 
 
@@ -59,3 +62,35 @@ def _json(result: LotSizingResult) -> dict[str, Any]:
         for period in result.schedule
     ]
     return {"schedule": schedule}
+
+
+@illustrates(LotSizingResult)
+def _figures(result: LotSizingResult) -> Iterator[Figure]:
+    if result.schedule:
+        caption = say(
+            "The item that the machine is set up for, and how much it makes. A thick edge is a start-up."
+        )
+        size = (
+            min(16.0, max(6.0, 2 + 0.4 * len(result.schedule))),
+            1.5 + 0.45 * min(len(result.instance.items), 40),
+        )
+        yield Figure("schedule", caption, partial(_draw, result), size)
+
+
+def _draw(result: LotSizingResult, ax: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    names = [item.name for item in result.instance.items]
+    for t, period in enumerate(result.schedule, 1):
+        if period.item is None:
+            continue
+        row = names.index(period.item)
+        ax.barh(row, 1, 0.7, t - 0.5, color=drawing.PALE, edgecolor=drawing.INK, linewidth=0.8)
+        if period.starts_up:
+            ax.vlines(t - 0.5, row - 0.35, row + 0.35, color=drawing.RED, linewidth=4)
+        if len(result.schedule) <= 60:
+            ax.text(t, row, drawing.label(decimal(period.quantity), 6), ha="center", va="center", size=9)
+    ax.set_yticks(range(len(names)), [drawing.label(say("{}", name), 24) for name in names])
+    ax.xaxis.set_major_locator(MaxNLocator(20, integer=True))
+    ax.set(xlabel="period", xlim=(0.4, len(result.schedule) + 0.6), ylim=(len(names) - 0.4, -0.6))
+    ax.set_title(drawing.label(say("Quantities made, at the total cost {}", decimal(result.objective))))
