@@ -248,3 +248,9 @@ def test_misuse_is_refused_by_name(plain, tmp_path, call, message):
     with pytest.raises(InputError, match=message):
         call(plain["lp"], tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_duals_are_not_called_y_if_a_variable_is():
+    for variable, duals in (("y", "(3/4, 1/2)"), ("t", "y = (3/4, 1/2)")):
+        problem = cgref.parse("max 5 x + 4 ? \n st 6 x + 4 ? <= 24 \n x + 2 ? <= 6".replace("?", variable))
+        assert f"The duals are {duals}." in " ".join(cgref.render(cgref.solve(problem, trace=True)).split())

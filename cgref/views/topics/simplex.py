@@ -163,7 +163,10 @@ def _duals(step: LPSolved, y: Vector, story: Story) -> Text:
         math("u_{}", row) if row in cuts else math("y_{}", i + 1) for i, row in enumerate(problem.row_names)
     ]
     named = cuts.intersection(problem.row_names) and len(y) <= 8
-    parts = [math("{} = {}", vector(symbols) if named else math("y"), y)]
+    if "y" in problem.variable_names or "y1" in problem.variable_names:  # The letter is taken.
+        parts = [math("{}", y)]
+    else:
+        parts = [math("{} = {}", vector(symbols) if named else math("y"), y)]
     sign = 1 if step.farkas is not None else problem.sign
     for j, rate in (step.reduced_costs or Vector.zeros(0)).nonzeros().items():
         if sign * rate < 0 or problem.lower[j] != 0:
