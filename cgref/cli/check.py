@@ -16,6 +16,7 @@ from cgref.views import console
 HELP = "verify a certificate with the independent checker"
 
 _EXIT_STATUS = {"verified": 0, "rejected": 1, "conditional": 4}
+_REPEAT = "note: repeat any options that changed the problem when it was solved, such as --relax or --kerf"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +51,8 @@ def main(args: argparse.Namespace) -> int:
     console.show(json.dumps(fields) if args.json else str(verdict))
     if args.file is not None and verdict.status != "rejected" and not args.json:
         console.show(f"The certificate is about {'the LP relaxation of ' * args.relax}{args.file}.")
+    if args.file is not None and "another problem" in verdict.reason:
+        print(_REPEAT, file=sys.stderr)
     return _EXIT_STATUS[verdict.status]
 
 

@@ -186,10 +186,30 @@ def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | Non
         stepping = output.report_format(args.report) == "html"
         output.report(output.document_of(result, story.fresh(stepping=stepping)), args.report)
     if args.plot:
-        output.plot(result, args.plot)
+        _plot(result, args.plot)
     if any(verdict.status == "rejected" for _, verdict in story.verdicts.values()):
         return REJECTED
     return LIMIT if result.status == "limit" else FINISHED
+
+
+def _plot(result: Any, path: str) -> None:
+    """Draw the answer. A run that ends with nothing to draw is no misuse, and keeps its exit status."""
+    from cgref.exact import InputError
+    from cgref.views import output
+    from cgref.views.story import figures
+
+    if figures(result):
+        output.plot(result, path)
+    elif result.status == "optimal":
+        raise InputError(
+            "this answer has no picture. There are pictures of a model with two variables, of a search tree, "
+            "and of the solutions of --as and --dec",
+            path,
+        )
+    else:
+        _complain(
+            f"warning: {path} is not written: the status is {result.status}, and there is nothing to draw"
+        )
 
 
 def _answer(result: Any) -> dict[str, Any]:

@@ -221,3 +221,20 @@ def test_a_closed_pipe_is_no_error_and_loses_no_certificate():
         child.stdout.close()
         assert (child.stderr.read(), child.wait()) == (b"", 0)
     assert cgref.check("proof.json")
+
+
+@pytest.mark.parametrize(("options", "expected"), [("--time-limit 0", 3), ("", 2)])
+def test_a_missing_picture_does_not_hide_that_a_limit_was_reached(run, options, expected):
+    pytest.importorskip("matplotlib")
+    Path("three.lp").write_text("max x + y + z\nst\n x + y + z <= 1\nend")
+    status, _, err = run(f"solve three.lp --plot out.svg {options}")
+    assert status == expected and "out.svg" in err and "trace=True" not in err and not Path("out.svg").exists()
+
+
+def test_a_forgotten_option_is_named(run):
+    Path("tour.vrp").write_text("NAME : tour\nTYPE : CVRP\n")
+    status, _, err = run("solve tour.vrp")
+    assert status == 2 and "--as routing" in err
+    run("solve shop.lp --relax --certificate proof.json")
+    status, _, err = run("check proof.json --problem shop.lp")
+    assert status == 1 and "--relax" in err

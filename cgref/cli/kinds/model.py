@@ -25,16 +25,21 @@ OPTIONS = {
         "help": "a bound of this size is infinite (default 1e30)",
     },
 }
+_LIKELY = {".csv": "cutting-stock", ".vrp": "routing"}
 
 
 def read(args: Namespace) -> Problem:
     from cgref import formats
+    from cgref.exact import InputError
+    from cgref.formats.text import suffix
 
-    return formats.read(
-        args.file,
-        format=args.format,
-        infinity=None if args.infinity == "inf" else number(args.infinity, "--infinity"),
-    )
+    infinity = None if args.infinity == "inf" else number(args.infinity, "--infinity")
+    try:
+        return formats.read(args.file, format=args.format, infinity=infinity)
+    except InputError as error:
+        if error.line is None or (kind := _LIKELY.get(suffix(args.file))) is None:
+            raise
+        raise InputError(f"this is neither MPS nor LP; try --as {kind}", error.file, error.line) from None
 
 
 def problem(instance: Problem, args: Namespace) -> Problem:
