@@ -77,6 +77,8 @@ class Tokens:
             if q != 1:
                 raise self.error(f"{what} must be a whole number, not {quoted(word)}")
         self._check_range(value, word, what, least, most)
+        if abs(value) >= 10**100:  # Readers put counts in their messages.
+            raise self.error(f"{what} has more than 100 digits")
         return value
 
     def integers(

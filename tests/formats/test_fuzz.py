@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import time
 import tracemalloc
 from fractions import Fraction
@@ -123,6 +124,13 @@ def test_of_many_damaged_files_some_are_read_and_the_rest_refused(name, folder):
     choose = random.Random(name).choice
     files = (damaged(READERS[name][2], choose) for _ in range(-(-FILES // len(READERS))))
     assert {survives(name, content, folder) for content in files} == {True, False}
+
+
+@pytest.mark.parametrize("name", sorted(set(READERS) - {"certificate", "mps", "lp", "mop"}))
+def test_a_huge_number_in_any_place_is_read_or_refused(name, folder):
+    for sample in READERS[name][2]:
+        for number in re.finditer(rb"\d+", sample):
+            survives(name, sample[: number.start()] + b"9" * 5000 + sample[number.end() :], folder)
 
 
 numbers = st.one_of(
