@@ -26,6 +26,9 @@ from cgref.model import Problem
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 _TITLE = re.compile(r"\s*\\ ?(?:Problem name:|Problem:|Model )(.*)|\s*\\\*(?: Problem:)?(.*)\*\\")
 _FORMULA = re.compile(r"^[(/]|^[^(\[{]*[,;]|[,;]$|/[0-9.]+$")
+_DECLARATION = re.compile(
+    r"(?P<names>.+?)(?P<sign> >= 0)?(?:(?: ?,| and)? (?P<kind>integers?|binary|free))?", re.IGNORECASE
+)
 _TWO_SIDED = re.compile(r"\\ One two-sided row: (\S+) and (\S+)$", re.MULTILINE)
 
 
@@ -76,7 +79,8 @@ class _Reader:
                 raise InputError(f"there is text after the End of line {section.line}")
             while self.token.kind != "end":
                 if section.kind == "rows":
-                    self.read_row()
+                    if not (self.informal and self.read_declaration()):
+                        self.read_row()
                 elif section.kind == "bounds":
                     self.read_bound()
                 else:
@@ -173,9 +177,37 @@ class _Reader:
     def read_objective(self) -> None:
         if self.token.kind == "label":
             self.take()
+        elif self.informal and self.token.kind == "name" and self.tokens[self.at + 1].text == "=":
+            self.take()  # A textbook's "max z = ...".
+            self.take()
         self.cost, self.constant = self.sum()
         if self.token.kind != "end":
             raise self.expected("+, - or a line that starts with Subject To")
+
+    def read_declaration(self) -> bool:
+        """Take a textbook's last line, such as `x1, x2 >= 0, integer`, if one comes next."""
+        end = self.at
+        if end and self.lines[end - 1] == self.lines[end]:
+            return False
+        while self.lines[end] == self.lines[self.at] and self.tokens[end].kind != "end":
+            end += 1
+        match = _DECLARATION.fullmatch(" ".join(token.text for token in self.tokens[self.at : end]))
+        if match is None or any(token.kind == "label" for token in self.tokens[self.at : end]):
+            return False
+        names, kind = [name.strip() for name in match["names"].split(",")], (match["kind"] or "").lower()
+        is_list = match["sign"] and len(names) > 1  # A single `x >= 0` is a row, as in a file.
+        if not (kind or is_list) or (match["sign"] and kind == "free"):
+            return False
+        if not all(name in self.draft.variables for name in names):
+            return False
+        for j in map(self.draft.variables.__getitem__, names):
+            if kind == "free":
+                self.draft.lower[j] = BELOW
+            elif kind:
+                (self.binary if kind == "binary" else self.draft.integer).add(j)
+        while self.at < end:
+            self.take()
+        return True
 
     def read_row(self) -> None:
         line = self.lines[self.at]

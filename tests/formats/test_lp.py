@@ -117,3 +117,25 @@ def test_a_file_needs_its_end_and_its_content_decides_the_format(saved):
         read(saved("max x\nst\nx <= 1\n", "model.lp"))
     with pytest.raises(InputError, match="neither MPS.*--as"):
         read(saved("2\n100\n"))
+
+
+@pytest.mark.parametrize(
+    "typed, formal",
+    [
+        ("x, y >= 0", ""),
+        ("x,y ≥ 0, integer", "int x y"),
+        ("x , y >= 0 and integer", "int x y"),
+        ("x >= 0, integer\ny free", "bounds y free\nint x"),
+        ("x, y binary", "bin x y"),
+        ("x >= 0\ny >= 0", "x >= 0\ny >= 0"),
+    ],
+)
+def test_typed_text_may_follow_a_textbook(typed, formal):
+    expected = parse(f"max 3 x + 5 y\nst x + 2 y <= 4\n{formal}\nend")
+    assert parse(f"max z = 3x + 5y\nsubject to\nx + 2y <= 4\n{typed}") == expected
+
+
+@pytest.mark.parametrize("line", ["x, y >= 1", "x, t >= 0", "x, y >= 0, free", "x, y", "x + y integer", "x: y free"])
+def test_a_list_with_no_single_meaning_is_refused(line):
+    with pytest.raises(InputError, match="line 3"):
+        parse(f"max x + y\nst x + y <= 4\n{line}")
