@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from cgref.exact import Vector, rational
+from cgref.examples import catalogue
 from cgref.examples.comparison import LOST, compare
 from cgref.examples.dual_functions import by_branching, by_cutting, two_objectives
 from cgref.examples.example import Certified, Compared, Erratum, Example
@@ -160,3 +161,6 @@ EXAMPLE = Example(
     walk,
     order=30,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))

@@ -10,6 +10,7 @@ from cgref.branching.textbook import TreeResult
 from cgref.cuts import CGFunction, cutting_planes
 from cgref.cuts.planes import CutResult
 from cgref.exact import Vector
+from cgref.examples import catalogue
 from cgref.examples.comparison import compare, is_dual_optimum, is_farkas_ray
 from cgref.examples.example import Certified, Compared, Erratum, Example
 from cgref.examples.papers import KLAMROTH_TIND_ZUST
@@ -181,3 +182,6 @@ EXAMPLE = Example(
     walk,
     order=20,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))

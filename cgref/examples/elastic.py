@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cgref.branching import branch_and_bound
 from cgref.exact import rational
+from cgref.examples import catalogue
 from cgref.examples.epsilon_cuts import FIRST_COLUMNS, problem
 from cgref.examples.example import Certified, Erratum, Example
 from cgref.examples.papers import EHRGOTT_TIND
@@ -86,3 +87,6 @@ EXAMPLE = Example(
     walk,
     order=30,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))

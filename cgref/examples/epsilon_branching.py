@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cgref.exact import Vector
+from cgref.examples import catalogue
 from cgref.examples.comparison import compare, is_optimum
 from cgref.examples.epsilon_cuts import compare_intervals, span
 from cgref.examples.example import Certified, Compared, Erratum, Example
@@ -132,3 +133,6 @@ EXAMPLE = Example(
     walk,
     order=20,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))

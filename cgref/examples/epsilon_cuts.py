@@ -8,6 +8,7 @@ from typing import Any
 from cgref.cuts import CGFunction
 from cgref.cuts.duality import combination
 from cgref.exact import Vector
+from cgref.examples import catalogue
 from cgref.examples.comparison import Comparison, compare, is_optimum
 from cgref.examples.example import Certified, Compared, Erratum, Example
 from cgref.examples.papers import EHRGOTT_TIND
@@ -208,3 +209,6 @@ EXAMPLE = Example(
     walk,
     order=10,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))

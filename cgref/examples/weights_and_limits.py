@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from cgref.examples import catalogue
 from cgref.examples.composite_functions import TEXTBOOK
 from cgref.examples.dual_functions import two_objectives
 from cgref.examples.example import Certified, Example
@@ -102,3 +103,6 @@ EXAMPLE = Example(
     walk,
     order=10,
 )
+
+if __name__ == "__main__":
+    raise SystemExit(catalogue.run_module(EXAMPLE))
