@@ -176,6 +176,7 @@ def test_the_generating_methods_solve_the_program_over_their_columns():
 def test_a_stopped_run_keeps_a_valid_certificate(method):
     result = solve_set_partitioning(SMALL, method, prove=True, run=Run(time_limit=0))
     assert (result.status, result.lp_value, check(result).status) == ("limit", None, "verified")
+    assert result.bound == 0
 
 
 def test_an_enumeration_stops_at_its_column_limit_with_the_bound_so_far(write, capsys):

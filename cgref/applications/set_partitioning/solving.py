@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from cgref.applications.set_partitioning.generating import generate_and_solve
@@ -15,6 +15,7 @@ from cgref.colgen.enumeration import solve_by_enumeration
 from cgref.exact import InputError, Number, Vector
 from cgref.model import Proof, Result, Run
 from cgref.model.display import Displayable
+from cgref.model.lagrangian import lagrangian_bound
 from cgref.model.proof import Leaf
 
 STRATEGIES = {"standard": UnitColumns, "boxstep": Boxstep, "subgradient": Subgradient, "iq": IntegerQuality}
@@ -59,17 +60,27 @@ def solve_set_partitioning(
             problem=instance.problem, status="infeasible", farkas=ray, proof=proof, **run.summary()
         )
         return _result(found, instance, name)
+    limit = instance.shape[1] if column_limit is None else column_limit
     with run.interruptible():
         if method == "branch":
-            return _result(solve_mip(instance.problem, engine=engine, run=run), instance, name)
-        limit = instance.shape[1] if column_limit is None else column_limit
-        if method == "enumerate":
-            return _enumerate(instance, name, None, limit, engine, run)
-        duals = STRATEGIES[method]() if isinstance(method, str) else method
-        result = generate_and_solve(instance, name, duals, engine, run)
-        if prove and result.status in ("feasible", "unknown"):
-            return _enumerate(instance, name, result, limit, engine, run)
+            result = _result(solve_mip(instance.problem, engine=engine, run=run), instance, name)
+        elif method == "enumerate":
+            result = _enumerate(instance, name, None, limit, engine, run)
+        else:
+            duals = STRATEGIES[method]() if isinstance(method, str) else method
+            result = generate_and_solve(instance, name, duals, engine, run)
+            if prove and result.status in ("feasible", "unknown"):
+                result = _enumerate(instance, name, result, limit, engine, run)
+    return _with_plain_bound(result) if result.status == "limit" else result
+
+
+def _with_plain_bound(result: SetPartitioningResult) -> SetPartitioningResult:
+    """The multipliers of an unfinished LP may prove less than none do: the sum of the negative costs."""
+    zero = Vector.zeros(result.instance.shape[0])
+    bound = lagrangian_bound(result.problem, zero)
+    if result.bound is not None and result.bound >= bound:
         return result
+    return replace(result, bound=bound, proof=Proof((Leaf(zero),)))
 
 
 def _name(method: str | DualStrategy) -> str:
