@@ -45,7 +45,9 @@ def main(args: argparse.Namespace) -> int:
     else:
         verdict = checker.check(args.certificate, work_limit=args.work_limit)
     if not verdict.is_certificate:
-        print(f"error: {args.certificate}: {verdict.reason}", file=sys.stderr)
+        is_model = args.certificate.lower().removesuffix(".gz").endswith((".lp", ".mps", ".mop"))
+        hint = "; a model goes after --problem, and `cgref solve --certificate` writes its proof" * is_model
+        print(f"error: {args.certificate}: {verdict.reason}{hint}", file=sys.stderr)
         return 2
     fields = {"status": verdict.status, "reason": verdict.reason, "assumptions": verdict.assumptions}
     console.show(json.dumps(fields) if args.json else str(verdict))

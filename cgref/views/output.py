@@ -84,6 +84,8 @@ def report(
     An HTML report holds its pictures if matplotlib is installed. With `pictures`, Markdown and LaTeX get
     theirs too, as files beside the report.
     """
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"report takes what to show and then a file name, not a {type(path).__name__}")
     target, format = Path(path), report_format(path)
     document = document_of(thing, Story(pivots, form, check, most_steps, stepping=format == "html"), title)
     addresses = _embedded(document) if format == "html" else {}
