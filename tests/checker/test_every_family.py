@@ -222,6 +222,38 @@ def test_a_point_near_a_member_is_accepted_exactly_if_it_is_one(family, seed):
     )
 
 
+@pytest.mark.parametrize(
+    "forbidden, is_left",
+    [
+        (Class(((1, 2),), ()), True),
+        (Class((), ((1, -1),)), True),
+        (Class(((1, 1),), ((1, 0),)), True),
+        (Class(((1, 0), (2, 0)), ((3, 1),)), True),
+        (Class(((1, 0),), ((2, 1),)), False),
+    ],
+)
+def test_a_class_may_bound_a_node_of_a_ring_by_any_integer(forbidden, is_left):
+    read = read_set(ring([(0, 1, 1)], 2, 1))
+    pricing = Pricing(read.points, Linear({0: -1}), [], [], [forbidden], set())
+    assert (read.family.search(pricing, read.points.lower, read.points.upper) is not None) == is_left
+
+
+def test_a_plan_cannot_borrow_from_a_later_period():
+    plans = read_set(next(larger_sets("production"))).family
+    assert plans.violation([1] * 8 + [0, 2, 1, ratio(3, 2), 0, 0, 1, 0]) is None
+    assert "after period 2" in plans.violation(
+        [1] * 8 + [0, ratio(3, 2), 1, 2, 0, ratio(-1, 2), ratio(1, 2), 0]
+    )
+
+
+def test_a_customer_without_demand_takes_no_room_and_a_charge_may_be_a_fraction():
+    points = problem([0] * 3, (None, [0, 1], 1), upper=[1, 1, 9])
+    read = read_set(described("route", points, distances=[[0, 1, 1], [1, 0, 1], [1, 1, 0]]))
+    charges = [(Class((), ()), ratio(3, 2))]
+    pricing = Pricing(read.points, Linear({0: -1, 1: -1}), [], charges, [], set())
+    assert read.family.search(pricing, read.points.lower, read.points.upper).values() == {0: 1, 1: 1, 2: 3}
+
+
 def changed(document, path, value):
     document = part = json.loads(json.dumps(document))
     *above, last = (int(key) if key.lstrip("-").isdigit() else key for key in path.split("."))
@@ -240,6 +272,7 @@ def changed(document, path, value):
         ("ring", "points", problem([0]), "1 to 200 nodes"),
         ("ring", "points.variables.0.integer", False, "bounded integers"),
         ("ring", "points.variables.-1.upper", None, "bounded integers"),
+        ("ring", "points.variables.-1.lower", None, "bounded integers"),
         ("ring", "points.variables.-2.upper", "2", "are 0 or 1"),
         ("ring", "points.variables.0.lower", "-1", "are 0 or 1"),
         ("cluster", "data.capacity", "-1", "whole and not negative"),
@@ -263,6 +296,7 @@ def changed(document, path, value):
         ("route", "data.distances.0.1", "-1", "integers >= 0"),
         ("route", "points.variables.0.integer", False, "a 0 or 1 for each customer"),
         ("route", "points.variables.-1.upper", None, "a 0 or 1 for each customer"),
+        ("route", "points.variables.-1.lower", None, "a 0 or 1 for each customer"),
         ("route", "points.variables.0.lower", "-1", "a 0 or 1 for each customer"),
         ("route", "points.variables.-2.upper", "2", "a 0 or 1 for each customer"),
         ("route", "data.distances", [["0"] * 7] * 6, "a row and a column"),

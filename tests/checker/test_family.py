@@ -95,10 +95,12 @@ def test_a_knapsack_that_would_fill_the_memory_is_refused(monkeypatch):
         problem([0], (None, [-1], 5)),
         problem([0], (None, [1], 5), integer=False),
         problem([0], (None, [1], 5), lower=None),
+        problem([0, 0], (None, [1, -1], 5)),
+        problem([0, 0], (None, [1, 1], 5), integer=[True, False]),
     ],
 )
 def test_only_a_knapsack_may_be_called_one(points):
-    model = problem([], (0, [], None), sets=[column_set("knapsack", points)])
+    model = problem([], (0, [], None), sets=[column_set("knapsack", points, [[1]])])
     assert "a knapsack has" in refused(bounded(model, 0, leaf()))
 
 

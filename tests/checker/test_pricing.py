@@ -426,3 +426,17 @@ def test_a_plain_walk_refuses_column_sets():
     audit = Audit()
     with pytest.raises(Rejected, match="need pricing"):
         Walk(Extension(read_problem(stock(), audit), {}, audit), 0, audit).run([leaf()])
+
+
+def test_a_nested_region_that_only_starts_in_a_forbidden_class_is_not_excused():
+    model = problem([], (0, [], None), sets=[column_set("polyhedron", problem([-1], upper=1))])
+    rows, priced = [total(classes=[({}, {0: 0}, 1)])], leaf(**nested(leaf()))
+    assert "leaf 1 (move 2" in refused(bounded(model, 0, split(1, 0, "row"), priced, priced, rows=rows))
+
+
+def test_the_rows_of_the_points_keep_their_sides_beside_a_rounding():
+    """The member 0 has the cost -1. A nested leaf would hide it, if it could take z <= 5 for z >= 5."""
+    points = problem([1], (None, [1], 5), constant=-1)
+    model = problem([], (0, [], None), sets=[column_set("polyhedron", points)])
+    claim = bounded(model, 0, cut(1), leaf(0, "1/2", **nested(leaf("1/2", "-1/2"))), rows=[rounding(1)])
+    assert "no lower side for it to take" in refused(claim)

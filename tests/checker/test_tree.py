@@ -374,3 +374,10 @@ def test_a_tighten_in_an_empty_branch_needs_no_multipliers():
 def test_a_ray_names_a_reduced_cost_without_the_sense():
     model = problem([0], (1, [1], None), sense="max")
     assert "it has the reduced cost -1 and no upper bound" in refused(bounded(model, None, ray(1)))
+
+
+def test_a_variable_without_bounds_is_not_set_aside_with_the_fixed_ones():
+    n = 20
+    model = problem([0] * n + [1], lower=[0] * n + [None], upper=[1] * n + [None])
+    moves = [split(j, 0) for j in range(n)] + [leaf()] * (n + 1)
+    assert "leaf 1 " in (reason := refused(bounded(model, 0, *moves))) and f"'x{n}' prices out" in reason

@@ -341,3 +341,8 @@ def test_generated_columns_with_too_long_a_common_denominator_are_refused(monkey
     model = problem([], sets=[column_set("polyhedron", points) | {"entries": []}])
     columns = [[f"1/{2**1100}", 0], [0, f"1/{3**700}"]]
     assert "common denominator" in refused(certificate(model, tree(columns=columns), "unknown"))
+
+
+def test_a_variable_that_the_solution_leaves_out_is_zero_and_must_allow_that():
+    claim = certificate(problem([0, 0], lower=[0, 1]), tree(), "feasible", 0, None, {"x0": 1})
+    assert "'x1' is 0, below its lower bound 1" in refused(claim)
