@@ -9,8 +9,7 @@ from pathlib import Path
 from benchmarks.suite import Answer, Instance, Job, Solver, Suite
 from benchmarks.suites._highs import highs_model
 from benchmarks.suites._rings import PRINTED, instances, network
-from cgref.applications.ring import rules, solve_rings
-from cgref.colgen.rules import Rule
+from cgref.applications.ring import solve_rings
 
 NDSA_LIMIT = 600
 
@@ -29,17 +28,13 @@ def _instances(data: Path) -> list[Instance]:
     ]
 
 
-def _cgref(instance: Instance, job: Job, branch: Rule = rules.nodes_first) -> Answer:
-    result, printed = solve_rings(network(instance), branch=branch, run=job.run), PRINTED[instance.name]
+def _cgref(instance: Instance, job: Job) -> Answer:
+    result, printed = solve_rings(network(instance), run=job.run), PRINTED[instance.name]
     notes = {key: result.statistics.get(key, 0) for key in ("nodes", "columns")}
     theirs = printed.optimum or f"{printed.lower} to {printed.upper}"
     return Answer(
         result.status, result.objective, result.bound, result.certificate, notes | {"thesis": theirs}
     )
-
-
-def _by_node_sets(instance: Instance, job: Job) -> Answer:
-    return Answer("skipped") if instance.expected else _cgref(instance, job, rules.sets_first)
 
 
 def _highs(instance: Instance, job: Job) -> Answer:
@@ -58,12 +53,10 @@ SUITE = Suite(
     about="""\
 The three networks of Vanderbeck (1994), Appendix C, at five capacities. The answers must equal the optima of its
 Tables 3 and 5. HiGHS solves the compact model (6) to (10) of ND with one thread and a zero gap, and with
-⌊2 Σd / (C + 1)⌋ rings, which no optimal design needs to exceed. It is not run on the harder NDSA. On the open
-instances, node-sets is cgref with `--method node-sets`.""",
+⌊2 Σd / (C + 1)⌋ rings, which no optimal design needs to exceed. It is not run on the harder NDSA.""",
     instances=_instances,
     solvers=[
         Solver("cgref", _cgref),
-        Solver("node-sets", _by_node_sets),
         Solver("HiGHS", _highs, needs="highspy"),
     ],
     limit=120,

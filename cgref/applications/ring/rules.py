@@ -93,7 +93,7 @@ thesis_ndsa = rules.first_of(rules.cardinality, node_cardinality, edge_pairs)
 """The order of its runs of NDSA."""
 
 nodes_first = rules.first_of(rules.cardinality, _node_or_size, node_pairs, node_sets, edge_pairs)
-"""The default. A ring's cost depends only on its nodes, so these branches move the bound most."""
+"""A ring's cost depends only on its nodes, so these branches move the bound most."""
 
 sets_first = rules.first_of(rules.cardinality, node_sets, edge_pairs)
 """For a few rings that each hold most nodes, where counts of single nodes and pairs say little."""

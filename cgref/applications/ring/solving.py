@@ -10,7 +10,7 @@ from typing import Any
 from cgref.applications.ring.design import Design, Ring, from_rings, greedy_design, to_rings, without_surplus
 from cgref.applications.ring.layout import Layout
 from cgref.applications.ring.network import RingNetwork
-from cgref.applications.ring.rules import nodes_first
+from cgref.applications.ring.rules import nodes_first, sets_first
 from cgref.branching.tree import Node, Selection, Tree
 from cgref.colgen import GenerationResult, Options, branch_and_price
 from cgref.colgen.pricing import Pricer
@@ -57,7 +57,7 @@ def newest_of_lowest(tree: Tree) -> Node:
 def solve_rings(
     network: RingNetwork,
     *,
-    branch: Rule = nodes_first,
+    branch: Rule | None = None,
     select: Selection = newest_of_lowest,
     partitioning: bool = False,
     pricer: Pricer | None = None,
@@ -73,7 +73,8 @@ def solve_rings(
     Parameters
     ----------
     branch
-        A rule of `cgref.applications.ring.rules` or of `cgref.colgen.rules`.
+        A rule of `cgref.applications.ring.rules` or of `cgref.colgen.rules`. The default is `nodes_first`,
+        or `sets_first` for a split network whose traffic needs fewer rings than it has nodes.
     partitioning, pricer
         As for `RingNetwork.master`.
     start
@@ -90,10 +91,12 @@ def solve_rings(
     (Ring(nodes=('A', 'D'), traffic={('A', 'D'): 60}, count=1),)
     """
     layout = network.layout
+    # Few rings that must serve each pair twice overlap so much that only whole node sets tell them apart.
+    is_crowded = network.split and network.fewest_rings < layout.nodes
     first = greedy_design(layout) if start is None else from_rings(network, start)
     result = branch_and_price(
         network.master(partitioning=partitioning, pricer=pricer),
-        branch=branch,
+        branch=branch or (sets_first if is_crowded else nodes_first),
         select=select,
         options=options or Options(heuristic_pricing=layout.nodes > FEW_NODES),
         start=Counter(map(layout.point, first)),

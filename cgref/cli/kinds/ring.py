@@ -36,5 +36,5 @@ def solve(instance: RingNetwork, args: Namespace, run: Run) -> Result:
     if args.relax:
         return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     theirs = rules.thesis_ndsa if instance.split else rules.thesis_nd
-    branch = {"thesis": theirs, "node-sets": rules.sets_first}.get(args.method, rules.nodes_first)
+    branch = {"thesis": theirs, "node-sets": rules.sets_first}.get(args.method)
     return solve_rings(instance, branch=branch, engine=args.engine, run=run)
