@@ -5,7 +5,7 @@
 Everything happens in a copy of the repository. The tests run once to learn which lines each one reaches.
 For each mutant a forked process swaps the changed function's code and runs the tests that reach the changed
 line until one fails: first those that killed the latest mutants, then the quickest.
-`--again LOG` tries only the survivors that an earlier run printed.
+`--again LOG` tries only the changes that survived somewhere in the same file in an earlier run.
 
 Only functions are mutated, and in them neither annotations, nor
 the text of messages, nor the estimates of work that are passed to `spend`. It needs a system with fork.

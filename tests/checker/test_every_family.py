@@ -254,6 +254,20 @@ def test_a_customer_without_demand_takes_no_room_and_a_charge_may_be_a_fraction(
     assert read.family.search(pricing, read.points.lower, read.points.upper).values() == {0: 1, 1: 1, 2: 3}
 
 
+def test_a_narrow_win_survives_the_bounds_on_a_partial_member():
+    def wins(columns, form, *charges):
+        read = read_set(columns)
+        pricing = Pricing(read.points, Linear(form), [], list(charges), [], set())
+        return read.family.search(pricing, read.points.lower, read.points.upper) is not None
+
+    assert wins(ring([(0, 1, 1)], 6, 9), {0: -10, 7: 1, ONE: 7})  # The edge lies between the first two nodes.
+    assert wins(ring([(0, 1, 1)], 2, 9), {1: 5}, (Class(((1, 0),), ()), -1))  # The reward needs no node.
+    points = problem([0] * 3, (None, [1, 500], 1000), upper=[1, 1, 9])
+    assert wins(
+        described("route", points, distances=[[0] * 3] * 3), {0: 5, 1: -1}
+    )  # The small customer is no use.
+
+
 def changed(document, path, value):
     document = part = json.loads(json.dumps(document))
     *above, last = (int(key) if key.lstrip("-").isdigit() else key for key in path.split("."))
