@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal import conjecture
 
 # HYPOTHESIS_PROFILE=long searches much further, from new seeds.
 settings.register_profile(
@@ -17,6 +18,12 @@ settings.register_profile(
     "long", max_examples=2000, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+# Hypothesis also draws the numbers that it finds in the modules imported so far. The examples would then
+# depend on which tests a worker ran before, and the quick profile would not be repeatable.
+providers = getattr(conjecture, "providers", None)
+if hasattr(providers, "_get_local_constants") and hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session")

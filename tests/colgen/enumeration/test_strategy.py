@@ -23,7 +23,15 @@ from cgref.colgen.enumeration import solve_by_enumeration
 from cgref.exact import Vector, rational
 from cgref.model import Run
 from cgref.model.steps.conditions import Condition, EnumerationRound
-from cgref.testing import Answer, brute_force, case, integer_programs, members, reaches
+from cgref.testing import (
+    Answer,
+    brute_force,
+    case,
+    integer_programs,
+    members,
+    reaches,
+    set_partitioning_problems,
+)
 
 
 def random_master(seed):
@@ -114,6 +122,7 @@ def test_the_optimum_over_column_sets_is_that_of_brute_force_for_any_multipliers
 @reaches("a column stays outside")
 @given(
     st.sampled_from(["optimal", "infeasible", "unbounded"]).flatmap(lambda s: integer_programs(s, mixed=True))
+    | set_partitioning_problems()
 )
 def test_a_program_that_is_written_out_gets_an_ordinary_proof(problem):
     result = solve_by_enumeration(problem, best=1, run=Run(node_limit=2000))
