@@ -91,6 +91,14 @@ PROOFS = {
         [tighten(1, upper={1: 0}), tighten(1, ray=True, lower={0: 2}), leaf()],
         [],
     ),
+    "fixing several": (
+        ["7/2", -3, 4, -5, 1],
+        [(0, [1, -1, 1, -1, 0], None)],
+        {"lower": [1, 0, 0, 0, 0], "upper": [3, 2, 1, 1, 9]},
+        "-9/2",
+        [tighten(upper={0: 1, 2: 0, 4: 2}, lower={1: 2, 3: 1}), ray(1)],
+        [],
+    ),
     "fixing upwards": ([-1], [(None, [2], 5)], {"upper": 3}, -2, [tighten(lower={0: 3}), ray(-1)], []),
     "cuts": (
         [2, 3],
@@ -144,6 +152,13 @@ def test_a_result_at_a_limit_claims_a_range(tmp_path, sense):
     written(certificate(model, tree(leaf()), "limit", 1, bound, {"x0": 1}), tmp_path / "a.vipr")
     written(certificate(model, tree(), "feasible", 1, None, {"x0": 1}), tmp_path / "a.vipr")
     written(certificate(model, tree(), "limit"), tmp_path / "a.vipr")
+
+
+def test_fixing_many_variables_does_not_take_a_leaf_for_each(tmp_path):
+    n = 256
+    model = problem([1] * n, (1, [1] * n, None), upper=1)
+    content = written(bounded(model, 1, tighten(upper=dict.fromkeys(range(n), 0)), ray(1)), tmp_path / "a.vipr")
+    assert len(content.split()) < n * n / 2
 
 
 def test_awkward_names_become_distinct_words(tmp_path):
