@@ -177,6 +177,7 @@ SUITE = Suite(
     about="""\
 Generated inputs at a usual size and at ten times it, where a factor of 10 is linear growth. The LP is a covering
 problem with 100 rows and 6 entries a column, and the tree is that of a knapsack with 10 rows, stopped at a node limit.
+Between the two limits the search restarts once, with cuts and heuristics. That fixed cost is in the tree's factor.
 A time is the best of up to three runs. Memory is the step's own peak, in one more run under `tracemalloc`.""",
     instances=_instances,
     solvers=[Solver("cgref", _measure, prepare=_prepare)],
