@@ -8,12 +8,13 @@ from itertools import combinations, groupby, product
 
 import pytest
 
-from cgref.checker.audit import Audit, Rejected
+from cgref.checker.audit import Rejected
 from cgref.checker.family import Pricing
 from cgref.checker.numbers import Linear, ratio
-from cgref.checker.problem import ONE, Class, read_problem
-from tests.checker.building import bounded, column_set, leaf, problem, refused
+from cgref.checker.problem import ONE, Class
+from tests.checker.building import bounded, leaf, problem, refused
 from tests.checker.originals import column_sets
+from tests.checker.sets import described, read_set, ring
 from tests.checker.truth import FAMILIES, Model, is_member, members_of
 from tests.oracles import dot, seeds
 
@@ -22,16 +23,6 @@ SEARCHING = sorted(set(FAMILIES) - {"polyhedron"})
 
 def linear(values):
     return Linear.of({k: ratio(Fraction(v).numerator, Fraction(v).denominator) for k, v in values})
-
-
-def described(family, points, **data):
-    return column_set(family, points) | {"entries": [], "data": json.loads(json.dumps(data), parse_int=str)}
-
-
-def ring(edges, nodes, capacity):
-    points = problem([0] * (len(edges) + nodes + 1), upper=[1] * (len(edges) + nodes) + [nodes])
-    items = [{"from": i, "to": j, "traffic": str(traffic)} for i, j, traffic in edges]
-    return described("ring", points) | {"data": {"capacity": str(capacity), "edges": items}}
 
 
 def larger_sets(family):
@@ -73,11 +64,6 @@ def sets_of(family, seed):
     ]
     distinct = map(json.loads, dict.fromkeys(map(json.dumps, found)))
     return [(columns, members) for columns in distinct if (members := members_of(columns))]
-
-
-def read_set(columns):
-    master = problem([], *[(None, [], None)] * len(columns["entries"]), sets=[columns])
-    return read_problem(master, Audit()).sets[0]
 
 
 def random_class(rng, members, coordinates):

@@ -1,9 +1,12 @@
 """The kinds of proof for an optimality condition and for a front, on certificates written without a solver."""
 
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
+from cgref.checker.audit import Audit
+from cgref.checker.kinds.front import _zones
 from tests.checker.building import (
     accepted,
     certificate,
@@ -375,3 +378,24 @@ def test_in_an_lp_too_a_region_shows_nothing_about_a_point_beyond_its_limits():
             LP, [(2, 6)], ((1, 1), (0, 0), bound, ray(-1)), status="limit", corners=[FREE], marks=[True]
         )
         assert "nothing shows that point 0" in refused(claim)
+
+
+@pytest.mark.parametrize("side", [0, "1/2"])
+def test_a_row_without_room_for_one_copy_keeps_a_generated_column_at_zero(side):
+    columns = listed((1, 1))
+    columns["points"]["objective"] = vector([0, -1])
+    assert accepted(condition(problem([], (None, [], side), sets=[columns]), 0, [], [None], [(1, 1)], leaf()))
+
+
+def test_the_boxes_left_by_a_front_are_the_largest_that_no_point_reaches():
+    points = [z for z in product(range(4), repeat=3) if sum(z) == 4]
+    grid = set(product(range(-1, 5), repeat=3))  # 4 stands for no limit.
+    free = {c for c in grid if not any(all(a <= b for a, b in zip(z, c)) for z in points)}
+    largest = [c for c in free if not any((*c[:k], c[k] + 1, *c[k + 1 :]) in free for k in range(3))]
+    zones = [tuple(4 if v is None else v for v in zone) for zone in _zones(points, (1, 1, 1), Audit())]
+    assert sorted(zones) == sorted(largest)
+
+
+@pytest.mark.parametrize("extra", [(1, 2), (2, 0)])
+def test_a_front_has_no_dominated_or_repeated_point(extra):
+    assert "is dominated by another one, or repeats it" in refused(front(IP, [*POINTS, extra], *REGIONS))

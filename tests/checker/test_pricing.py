@@ -440,3 +440,22 @@ def test_the_rows_of_the_points_keep_their_sides_beside_a_rounding():
     model = problem([], (0, [], None), sets=[column_set("polyhedron", points)])
     claim = bounded(model, 0, cut(1), leaf(0, "1/2", **nested(leaf("1/2", "-1/2"))), rows=[rounding(1)])
     assert "no lower side for it to take" in refused(claim)
+
+
+def test_a_nested_branch_in_which_the_sides_of_a_row_cross_needs_no_routine():
+    beyond = nested(split(0, 10, on="row"), leaf("-1/9"), search())
+    assert accepted(bounded(stock("polyhedron"), 2, leaf("1/3", "1/2", **beyond)))
+
+
+def test_a_rounding_that_many_others_rest_on_is_read_once():
+    """Each row rounds the mean of the two before it, so 2 * 10**8 chains lead from the last to the first."""
+    rows = [rounding(*[0] * i, "1/2", "1/2") for i in range(40)]
+    claim = bounded(stock("list"), 1, *map(cut, range(2, 42)), leaf(*[0] * 41, "1/3"), rows=rows)
+    assert check(claim, work_limit=10**6)
+
+
+def test_a_factor_that_cancels_does_not_widen_the_slack_of_a_rounding():
+    """Half of the entry 2 z is whole, so t = z."""
+    points = problem([1, 1], upper=9, integer=[True, False])  # The nested bound cannot be rounded.
+    model = problem([], (2, [], None), sets=[column_set("polyhedron", points, [[2]])])
+    assert accepted(bounded(model, 1, cut(1), leaf(0, 1, **nested(leaf(-1))), rows=[rounding("1/2")]))

@@ -7,6 +7,9 @@ from itertools import product
 import pytest
 
 from cgref.checker import check
+from cgref.checker.audit import Audit
+from cgref.checker.problem import read_problem
+from cgref.checker.region import Region
 from tests.checker.building import *  # noqa: F403
 
 # ruff: noqa: F405
@@ -381,3 +384,11 @@ def test_a_variable_without_bounds_is_not_set_aside_with_the_fixed_ones():
     model = problem([0] * n + [1], lower=[0] * n + [None], upper=[1] * n + [None])
     moves = [split(j, 0) for j in range(n)] + [leaf()] * (n + 1)
     assert "leaf 1 " in (reason := refused(bounded(model, 0, *moves))) and f"'x{n}' prices out" in reason
+
+
+def test_a_closed_branch_leaves_nothing_to_undo():
+    region = Region(read_problem(EXAMPLE, Audit()), Audit())
+    before = region.mark()
+    region.restrict(False, 0, True, 1)
+    region.restore(before)
+    assert region.mark() == before and region.upper == [3, 3]

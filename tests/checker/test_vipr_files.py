@@ -325,3 +325,14 @@ def test_a_last_variable_that_is_fixed_at_one_carries_the_constant(file, marks):
     )
     assert accepted(file(ROUNDED, *changes), problem([1, 1], (None, [2, 2], 3), constant=5, **MODEL))
     assert refused(file(ROUNDED, *changes), problem([1, 1], (None, [2, 2], 3), constant=4, **MODEL))
+
+
+def test_a_word_that_is_no_number_is_named(file):
+    assert "'e1' is not a number" in refused(file(ROUNDED, "1/2", "e1"))
+
+
+def test_a_last_variable_cannot_lend_its_bounds_to_another_of_the_same_name(file):
+    """The problem has the minimum 0. In the file its variable is the one that is fixed at 1."""
+    text = "VER 1.0 VAR 2 x0 x0 INT 2 0 1 OBJ min 1 0 1 CON 1 0 r E 1 1 0 1 RTP range 1 1 SOL 1 s 1 0 1 DER 0"
+    assert accepted(file(text))
+    assert "another problem" in refused(file(text), problem([1], upper=5))
