@@ -300,7 +300,7 @@ def _half_spaces(problem: Problem, names: list[Any]) -> Iterator[tuple[Hashable,
         *zip(problem.names, units, problem.lower, problem.upper),
         *zip(problem.row_names, problem.rows, problem.row_lower, problem.row_upper),
     ):
-        common = gcd(*left.terms.values()) or 1
+        common = gcd(*left.terms.values())
         for sign, side in ((1, lower), (-1, upper)):
             if side is not None and (left.terms or sign * side > 0):
                 least = ratio(sign * side * left.over, common) if left.terms else 1

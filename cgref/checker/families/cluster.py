@@ -55,7 +55,7 @@ class Members(Family):
         room = self.capacity - sum(self.sizes[i] for i in fixed)
         if room < 0 or not all(upper[i] for i in fixed):
             return None
-        prohibitive = 1 + abs(bar) + 2 * sum(map(abs, weights))
+        prohibitive = abs(bar) + sum(map(abs, weights))  # With this weight, no set is below the bar.
         own = weights[:n]
         joint: list[dict[int, int]] = [{} for _ in range(n)]
         for (i, j), weight, high in zip(self.edges, weights[n:], upper[n:]):
@@ -88,14 +88,14 @@ class Members(Family):
                 least = min(least, weight)
                 self.audit.spend(20 + 20 * len(pulls))
                 pulls = {j: pull for j, pull in pulls.items() if sizes[j] <= room}
-                if not pulls or weight + later + self._fall(pulls, room) >= max(bar, least):
+                if weight + later + self._fall(pulls, room) >= max(bar, least):
                     continue
                 # An edge between two undecided nodes counts half for each, and whole to see if one is of use.
                 shared = {j: sum([w for k, w in joint[j].items() if w < 0 and k in pulls]) for j in pulls}
                 doubled = {
                     j: 2 * (own[j] + pulls[j]) + w for j, w in shared.items() if own[j] + pulls[j] + w < 0
                 }
-                if doubled and 2 * weight + self._fall(doubled, room) < 2 * max(bar, least):
+                if 2 * weight + self._fall(doubled, room) < 2 * max(bar, least):
                     i = min(doubled, key=lambda j: (pulls[j], doubled[j]))
                     rest = {j: pulls[j] for j in doubled if j != i}
                     nearer = {j: pull + joint[i].get(j, 0) for j, pull in rest.items()}

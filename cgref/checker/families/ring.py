@@ -89,8 +89,7 @@ class Members(Family):
         m, last = self.m, self.m + self.n
         needed = sum({1 << (k - m) for k, v in members.lower if m <= k < last and v == 1})
         barred = sum({1 << (k - m) for k, v in members.upper if m <= k < last and v == 0})
-        low = max((v for k, v in members.lower if k == last), default=0)
-        high = min((v for k, v in members.upper if k == last), default=self.n)
+        low, high = dict(members.lower).get(last, 0), dict(members.upper).get(last, self.n)
         conditions = [(k, v == 1) for k, v in members.lower] + [(k, v == 0) for k, v in members.upper]
         more = bool(needed & barred) or any(k < m or (k < last and not plain) for k, plain in conditions)
         return needed | barred, needed, low, high, more
