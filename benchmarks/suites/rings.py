@@ -44,6 +44,8 @@ def _highs(instance: Instance, job: Job) -> Answer:
     solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(time.process_time() - started > job.limit))
     solver.run()
     info, is_done = solver.getInfo(), solver.modelStatusToString(solver.getModelStatus()) == "Optimal"
+    if info.mip_node_count < 0:  # The limit struck inside the callback, and HiGHS kept no figures.
+        return Answer("limit")
     values = info.objective_function_value, info.mip_dual_bound
     return Answer("optimal" if is_done else "limit", *values, notes={"nodes": info.mip_node_count})
 
