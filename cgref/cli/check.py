@@ -15,7 +15,11 @@ from cgref.views import console
 
 HELP = "verify a certificate with the independent checker"
 
-_EXIT_STATUS = {"verified": 0, "rejected": 1, "conditional": 4}
+_EXIT_STATUS = {
+    "verified": console.FINISHED,
+    "rejected": console.REJECTED,
+    "conditional": console.CONDITIONAL,
+}
 _REPEAT = "note: repeat any options that changed the problem when it was solved, such as --relax or --kerf"
 
 
@@ -48,7 +52,7 @@ def main(args: argparse.Namespace) -> int:
         is_model = args.certificate.lower().removesuffix(".gz").endswith((".lp", ".mps", ".mop"))
         hint = "; a model goes after --problem, and `cgref solve --certificate` writes its proof" * is_model
         print(f"error: {args.certificate}: {verdict.reason}{hint}", file=sys.stderr)
-        return 2
+        return console.BAD_INPUT
     fields = {"status": verdict.status, "reason": verdict.reason, "assumptions": verdict.assumptions}
     console.show(json.dumps(fields) if args.json else str(verdict))
     if args.file is not None and verdict.status != "rejected" and not args.json:

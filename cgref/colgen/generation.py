@@ -64,28 +64,31 @@ class Generation:
         strategy.begin(master)
         best: tuple[Vector, Rational] | None = None
         while True:
+            # Solve the restricted master for its duals. The bound so far may make pricing needless.
             iterate = strategy.propose(master, exact)
             self.on_iterate(iterate)
             if ending := self._ending(node, iterate):
                 break
+            # Look for columns: quickly first, and then exactly, which also proves a bound (Proposition 5).
             cutoffs = self._cutoffs(iterate)
             added = self._try_heuristics(iterate, cutoffs[0])
             if not added:
                 added, proved = self._price(node, iterate, cutoffs)
                 if proved and not iterate.farkas and (best is None or proved[1] > best[1]):
                     best = proved
-                if not added and node.bound is not None and node.bound == iterate.value:
-                    if not master.uses_auxiliary(iterate):
-                        break
-                elif (node.infeasible or not added) and (ending := self._ending(node, iterate)):
+                if ending := self._ending_after_pricing(node, iterate, added):
                     break
+            # With the master's own duals, go on exactly if a column has entered.
             if not strategy.learn(master, iterate, added, best and best[0]):
                 break
         self.run.record(GenerationEnded(ending or "priced out", self.tree.own_sense(node.bound)))
         return Outcome(ending or "priced out", iterate)
 
     def _ending(self, node: Node, iterate: Iterate) -> Ending | None:
-        """Return why no more columns are needed, by conditions (ii) and (iii) of Section 3.5.2."""
+        """Return why no more columns are needed, by conditions (ii) and (iii) of Section 3.5.2.
+
+        A float value can end the generation early, but the node keeps only the bound that integers proved.
+        """
         if node.infeasible:
             return "infeasible"
         if iterate.status == "unbounded":
@@ -104,6 +107,12 @@ class Generation:
             if node.bound + room + slack >= _value(iterate):
                 return "bound known"
         return None
+
+    def _ending_after_pricing(self, node: Node, iterate: Iterate, added: list[Member]) -> Ending | None:
+        """Return why a round is the last. Condition (i) is that the bound has met the master's value."""
+        if not added and node.bound is not None and node.bound == iterate.value:
+            return None if self.master.uses_auxiliary(iterate) else "priced out"
+        return self._ending(node, iterate) if node.infeasible or not added else None
 
     def _price(
         self, node: Node, iterate: Iterate, cutoffs: list[Rational]
