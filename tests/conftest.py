@@ -26,6 +26,11 @@ if hasattr(providers, "_get_local_constants") and hasattr(providers, "_local_con
     providers._get_local_constants = lambda: providers._local_constants
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep bytes out of the tests' names: packed ones hold the time, and workers must agree on every name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public benchmark instances."""

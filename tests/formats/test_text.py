@@ -26,7 +26,7 @@ def test_every_encoding_and_line_end_gives_the_same_text(saved, encoding, line_e
         (b"\xef\xbb\xbf \n\n", "empty"),
         (b"PK\x03\x04abc", "save the sheet as CSV"),
         (b"one line\ntwo\0", "line 2: the file is not text"),
-        (gzip.compress(b"abc" * 99)[:-9], "cut short"),
+        (gzip.compress(b"abc" * 99, mtime=0)[:-9], "cut short"),
         (TEXT.encode("utf-16")[:-1], "line 2: the file is damaged"),
     ],
 )
