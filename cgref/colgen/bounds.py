@@ -93,7 +93,7 @@ class Repair:
         """Return multipliers near the iterate's for which nothing prices out, and the bound that they prove."""
         if any(answer.least is None for answer in priced):
             return None
-        options = ((y, self.master.dual_value(y, iterate.farkas)) for y in self._feasible(iterate, priced))
+        options = ((y, self.master.dual.value(y, iterate.farkas)) for y in self._feasible(iterate, priced))
         return max(
             ((y, value) for y, value in options if value is not None), key=lambda pair: pair[1], default=None
         )
@@ -123,7 +123,7 @@ class Repair:
     def cutoff(self, multipliers: Vector, target: Rational) -> Rational | None:
         """Return a v such that, if no column is below it, the bound reaches the target (Proposition 6)."""
         master = self.master
-        value = master.dual_value(multipliers, False)
+        value = master.dual.value(multipliers, False)
         if value is None or value <= target or not master.sets:
             return None
         options = []
@@ -131,7 +131,7 @@ class Repair:
             rows = {
                 i: columns.offset[i] for i, columns in zip(self.counting_rows, master.sets) if i is not None
             }
-            sides = [(master.sides[0][i], master.sides[1][i]) for i in rows]
+            sides = [(master.dual.sides[0][i], master.dual.sides[1][i]) for i in rows]
             if len(rows) == 1 and all(weight == 1 for weight in rows.values()):
                 (fewest, most), mu = sides[0], multipliers[next(iter(rows))]
                 options.append(a_priori_cutoff(value, target, mu, max(fewest or 0, 0), most))

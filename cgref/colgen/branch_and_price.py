@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cgref.branching.tree import Branch, Node, Selection, depth_then_bound, search
 from cgref.colgen import heuristics
+from cgref.colgen.branches import Branches
 from cgref.colgen.generation import Generation, Outcome
-from cgref.colgen.implications import Implication, implications
 from cgref.colgen.members import GenerationResult, to_member
 from cgref.colgen.options import Options
-from cgref.colgen.quantities import MasterSolution, Quantity, as_sum, describe, only_class, why_not_integer
+from cgref.colgen.quantities import MasterSolution, Quantity, why_not_integer
 from cgref.colgen.rules import Rule, complete_rule, conventional
-from cgref.colgen.states import Interval, Iterate, Restrictions
-from cgref.exact import InputError, Number, Vector, floor, rational
-from cgref.model import ColumnClass, Member, Problem, Proof, Run
-from cgref.model.proof import Split
-from cgref.model.steps.columns import ColumnsForbidden
+from cgref.colgen.states import Iterate
+from cgref.exact import InputError, Number, Vector, rational
+from cgref.model import Member, Problem, Proof, Run
 
 OPEN_ENDED_NODES = 5_000
 """The node limit of a run that has no limit of its own, where nothing guarantees that the tree is finite."""
@@ -90,7 +88,7 @@ class BranchAndPrice:
         self.master, self.tree = self.generation.master, self.generation.tree
         self.master.list_all = list_all
         self.unbounded: Iterate | None = None
-        self._implied: dict[tuple[ColumnClass, int], list[Implication]] = {}
+        self.branches = Branches(self.master, self.generation.repair.counting_rows, options.implications)
         self._next_search = 1
         self._last: Node | None = None
 
@@ -159,7 +157,7 @@ class BranchAndPrice:
                 if (quantity := self._choose(solution, node)) is not None:
                     self._look_for_solutions(node)
                     node.state = self.master.start()
-                    return self._branch(quantity, solution)
+                    return self.branches.on(quantity, solution)
             if exact:
                 return None  # Only a dual strategy that stops short gets here. The node keeps the bound that it has.
             exact = True
@@ -201,70 +199,14 @@ class BranchAndPrice:
         raised = Counter(split.index for split, up in node.splits() if up and split.on_row)
         return max(raised.values(), default=0) > 5 and not self._is_finite()
 
-    def _branch(self, quantity: Quantity, solution: MasterSolution) -> Branch:
-        master, value = self.master, solution.value(quantity)
-        shown = value if solution.exact else float(value)
-        if isinstance(quantity, int):
-            return Branch(Split(quantity, floor(value)), self.problem.variable_names[quantity], shown)
-        if isinstance(quantity, Member):
-            return Branch(
-                Split(master.variable_in_proof(quantity), floor(value)), master.named(quantity).name, shown
-            )
-        row = self._counting_row(quantity)
-        row = master.row_in_proof(as_sum(quantity)) if row is None else row
-        return Branch(Split(row, floor(value), on_row=True), master.row_name(row), shown)
-
-    def _counting_row(self, quantity: Quantity) -> int | None:
-        """Return the master's own row for a whole set, so that a branch tightens L and K (Section 4.3)."""
-        if not isinstance(quantity, ColumnClass) or quantity.lower or quantity.upper:
-            return None
-        i = self.generation.repair.counting_rows[quantity.set]
-        if i is None or self.problem.matrix.row(i).support():
-            return None
-        counts = [columns.offset[i] for columns in self.master.sets]
-        return i if counts == [int(s == quantity.set) for s in range(len(counts))] else None
-
     def _enter(self, node: Node) -> None:
-        """Turn the master into the node's: the splits above it, with the simplifications (49) and (51)."""
-        master, listed = self.master, list(self.master.listed)
-        rows: dict[int, Interval] = {}
-        variables: dict[int | Member, Interval] = {}
-        forbidden: dict[ColumnClass, None] = {}
-        settled, splits = set(), node.splits()
-        for depth, (split, up) in enumerate(splits, 1):
-            i = split.index
-            if not split.on_row:
-                key = i if i < master.n else listed[i - master.n]
-                variables[key] = _narrowed(variables.get(key) or master.default_bounds(key), split, up)
-                continue
-            rows[i] = _narrowed(rows.get(i) or master.default_sides(i), split, up)
-            members = only_class(master.sums[i - master.m]) if i >= master.m else None
-            if members is not None and not up and split.at == 0:
-                forbidden[members] = None
-                settled.add(i)
-            for implied in self._implications(members, split.at + 1) if members is not None and up else ():
-                forbidden.update(dict.fromkeys(implied.forbidden))
-                settled.update([i] if implied.settles else [])
-                if depth == len(splits) and implied.forbidden:
-                    node.moves += implied.moves
-                    names = tuple(
-                        describe(as_sum(c), self.problem) for c in implied.forbidden if self.run.tracing
-                    )
-                    self.run.record(ColumnsForbidden(self.problem.row_names[implied.row], names))
-        self._prune_columns(node)
-        needed = {i: sides for i, sides in rows.items() if i not in settled}
-        master.restrict(
-            Restrictions(needed, variables, tuple(forbidden)),
-            None if node.parent is self._last else node.state,
-        )
+        """Turn the master into the node's."""
+        restrictions = self.branches.restrictions(node)
+        self._prune_columns()
+        self.master.restrict(restrictions, None if node.parent is self._last else node.state)
         self._last = node
 
-    def _implications(self, members: ColumnClass, least: int) -> Sequence[Implication]:
-        if self.options.implications and (members, least) not in self._implied:
-            self._implied[members, least] = list(implications(self.master, members, least))
-        return self._implied.get((members, least), ())
-
-    def _prune_columns(self, node: Node) -> None:
+    def _prune_columns(self) -> None:
         """Keep the LP small: when it has grown, keep the basis and the newer half of the columns."""
         master = self.master
         room = max(600, 8 * master.m)
@@ -314,7 +256,3 @@ class BranchAndPrice:
         direction = ray[: master.n].padded(size) + Vector.sparse(size, places)
         proof = Proof(columns=tuple(finder.master.listed), ray=direction)
         return replace(found, status="unbounded", x=found.x.padded(size), proof=proof)
-
-
-def _narrowed(interval: Interval, split: Split, up: bool) -> Interval:
-    return (split.at + 1, interval[1]) if up else (interval[0], split.at)

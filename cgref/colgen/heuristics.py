@@ -182,7 +182,7 @@ def _caps(
     master: Master, variables: Mapping[int | Member, tuple[int, int | None]]
 ) -> dict[tuple[int, int], int]:
     """Return bounds that keep new columns within what the fixed ones leave of each row."""
-    used = master.total({q: low for q, (low, _) in variables.items() if isinstance(q, Member)})[1][: master.m]
+    used = master.total({q: low for q, (low, _) in variables.items() if isinstance(q, Member)})[1]
     problem, caps, taken = master.problem, {}, used.numerators.tolist()
     for s, columns in enumerate(master.sets):
         (starts, coordinates, numerators), (lower, upper) = columns.entries.by_rows, master.coordinates[s]

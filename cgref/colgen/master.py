@@ -1,34 +1,32 @@
 """The restricted master: the LP over the columns generated so far, under one node's restrictions.
 
-Everything here minimises. Rows are numbered as in the proof: the problem's m rows, then one for each
-quantity that a branch has split. The LP holds only those that the present node needs.
+Everything here minimises. Of the catalog's columns and rows, the LP holds only those that the present node needs.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from math import lcm
 from typing import Any
 
 import numpy as np
 
-from cgref.colgen.members import named
+from cgref.colgen.catalog import Catalog
+from cgref.colgen.dual_side import DualSide
 from cgref.colgen.own_sense import as_maximization
 from cgref.colgen.point_table import PointTable
-from cgref.colgen.pricing import PricingProblem, affine_reduced_cost, coordinate_bounds
-from cgref.colgen.quantities import MasterSolution, coefficient, describe, key_of, only_class
+from cgref.colgen.pricing import PricingProblem
+from cgref.colgen.quantities import MasterSolution, coefficient, only_class
 from cgref.colgen.states import Interval, Iterate, Restrictions, Start
-from cgref.exact import Number, Rational, Vector, rational
-from cgref.exact.integers import IntArray, magnitude, widened
+from cgref.exact import Number, Rational, Vector
+from cgref.exact.integers import IntArray
 from cgref.model import Column, ColumnClass, Member, Problem, Row, Run
-from cgref.model.box import Box
 from cgref.model.proof import Sum
 from cgref.simplex import make_engine
 from cgref.simplex.engine import Basis
 
 
-class Master:
+class Master(Catalog):
     """The restricted master LP of a problem with column sets.
 
     The LP's variables are the problem's own, then any auxiliary columns, then `members`. Auxiliary columns
@@ -44,52 +42,24 @@ class Master:
         auxiliary: Sequence[Column] = (),
         feasibility: bool = False,
     ) -> None:
+        super().__init__(_without_costs(problem) if feasibility else problem.as_minimization())
         self.run = run or Run()
         self.sign, self.cost_factor = problem.sign, 0 if feasibility else problem.sign
-        self.problem = _without_costs(problem) if feasibility else problem.as_minimization()
-        self.sets = self.problem.column_sets
-        self.m, self.n = problem.shape
         self.first_member = self.n + len(auxiliary)
         self.members: list[Member] = []
-        self.generated: dict[Member, Member] = {}  # Every column so far, to its named self.
-        self.listed: dict[Member, int] = {}  # The columns that the proof names, to their variable in it.
-        self.list_all = False
-        self.sums: list[Sum] = []
         self.lp_rows = list(range(self.m))
         self.restrictions = Restrictions()
-        self.sides = self.problem.row_lower, self.problem.row_upper
-        self._side_box, self._variable_box = Box(*self.sides), Box(self.problem.lower, self.problem.upper)
-        self.coordinates = [coordinate_bounds(columns.points) for columns in self.sets]
         self._positions: dict[Member, int] = {}
         self._tables = [PointTable() for _ in self.sets]
         self._bounds: dict[int | Member, Interval] = {}
-        self._capped: list[Member] = []  # The members that a branch bounds from above.
-        self._committed: tuple[Rational, Vector] | None = None  # The total of the members' lower bounds.
-        self._data: dict[Member, tuple[Rational, Vector]] = {}
-        self._rows: dict[Any, int] = {}
-        self._names = set(problem.variable_names)
         explicit = replace(self.problem, column_sets=()).with_columns(auxiliary)
-        self._explicit = explicit.matrix.select_columns(range(self.n))
+        self.dual = DualSide(self, self.cost_factor, self.run)
         self.engine = make_engine(explicit, _sized(engine, problem, self.run), self.run)
 
     # Columns
 
     def __contains__(self, member: Member) -> bool:
         return member in self._positions
-
-    def named(self, member: Member) -> Member:
-        """Return a member under the name that it has, or would get."""
-        return self.generated.get(member) or named(
-            self.sets[member.set], member, len(self.generated) + 1, self._names
-        )
-
-    def register(self, member: Member) -> Member:
-        """Give a member its name for good, and return it under that name."""
-        member = self.generated[member] = self.named(member)
-        self._names.add(member.name)
-        if self.list_all:
-            self.variable_in_proof(member)
-        return member
 
     def add(self, members: Iterable[Member]) -> list[Member]:
         """Put members into the LP, and return those that were not there."""
@@ -103,7 +73,7 @@ class Master:
             self.members.append(member)
             if self._is_forbidden(member):
                 self._bounds[member] = (0, 0)
-            cost, upper = self._described(member)[0], self._bounds.get(member, (0, None))[1]
+            cost, upper = self.cost(member), self._bounds.get(member, (0, None))[1]
             variables.append(
                 Column(cost, self.column(member), 0, upper, self.sets[member.set].integer, member.name)
             )
@@ -115,24 +85,7 @@ class Master:
 
     def column(self, member: Member) -> Vector:
         """Return a member's entries in the rows of the LP."""
-        column = self._described(member)[1]
-        extra = [coefficient(self.sums[i - self.m], member) for i in self.lp_rows[self.m :]]
-        return column.joined(Vector.of(extra)) if extra else column
-
-    def total(self, counts: Mapping[Member, int]) -> tuple[Rational, Vector]:
-        """Return the cost and the entries in the LP's rows of some members taken together."""
-        columns = [self.column(member) for member in counts]
-        common, weights = lcm(*(column.denominator for column in columns)), Vector.of(counts.values())
-        table = np.array([column.over(common) for column in columns])
-        table = widened(table, magnitude(table) * magnitude(weights.numerators) * len(counts))
-        cost = weights.dot([self._described(member)[0] for member in counts])
-        return cost, Vector(weights.numerators @ table, common)
-
-    def _described(self, member: Member) -> tuple[Rational, Vector]:
-        if (data := self._data.get(member)) is None:
-            columns = self.sets[member.set]
-            data = self._data[member] = columns.cost(member.point), columns.column(member.point)
-        return data
+        return self.entries(member, self.lp_rows)
 
     def keep(self, members: Iterable[Member]) -> None:
         """Drop all other members from the LP. Pricing finds them again if they are needed."""
@@ -141,7 +94,7 @@ class Master:
         self.members = [member for member in self.members if member in kept]
         self._positions = {member: j for j, member in enumerate(self.members, self.first_member)}
         self._bounds = {key: b for key, b in self._bounds.items() if isinstance(key, int) or key in kept}
-        self._data = {member: self._data[member] for member in self.members}
+        self.forget_all_but(self.members)
         self._tables = [PointTable() for _ in self.sets]
         for member, j in self._positions.items():
             self._tables[member.set].add(j, member.point)
@@ -150,23 +103,7 @@ class Master:
         """Return, for each class, the LP positions of the members that it holds."""
         return [self._tables[members.set].inside(members) for members in classes]
 
-    def variable_in_proof(self, member: Member) -> int:
-        """Return the variable under which the proof names a generated column."""
-        return self.listed.setdefault(self.generated[member], self.n + len(self.listed))
-
-    # Rows
-
-    def row_in_proof(self, quantity: Sum) -> int:
-        """Return the row that holds a quantity, which is made if it is new."""
-        key = key_of(quantity)
-        if key not in self._rows:
-            self._rows[key] = self.m + len(self.sums)
-            self.sums.append(quantity)
-        return self._rows[key]
-
-    def row_name(self, i: int) -> str:
-        """Return the name of a row of the proof."""
-        return self.problem.row_names[i] if i < self.m else describe(self.sums[i - self.m], self.problem)
+    # Nodes
 
     def restrict(self, restrictions: Restrictions, start: Start | None = None) -> None:
         """Turn the LP into that of a node."""
@@ -184,26 +121,13 @@ class Master:
             if bounds.get(key) != self._bounds.get(key):
                 self.engine.set_bounds(self._position(key), *bounds.get(key) or self.default_bounds(key))
         self._bounds = bounds
-        if any(isinstance(key, int) for key in (*before.variables, *bounds)):
-            self._variable_box = Box(*zip(*(bounds.get(j) or self.default_bounds(j) for j in range(self.n))))
-        branched = {q: ends for q, ends in restrictions.variables.items() if isinstance(q, Member)}
-        self._capped = [member for member, (_, high) in branched.items() if high is not None]
-        floors = {member: low for member, (low, _) in branched.items() if low}
-        self._committed = self.total(floors) if floors else None
+        self.dual.restrict(restrictions, self.lp_rows, bounds)
         if start is not None:
             self._set_start(start)
 
     def _members_in(self, classes: Sequence[ColumnClass]) -> list[Member]:
         positions = np.unique(np.concatenate(self.inside(classes))).tolist() if classes else []
         return [self.members[j - self.first_member] for j in positions]
-
-    def default_bounds(self, key: int | Member) -> Interval:
-        """Return the bounds that a variable has at the root."""
-        return (0, None) if isinstance(key, Member) else (self.problem.lower[key], self.problem.upper[key])
-
-    def default_sides(self, i: int) -> Interval:
-        """Return the sides that a row of the proof has at the root."""
-        return (self.problem.row_lower[i], self.problem.row_upper[i]) if i < self.m else (None, None)
 
     def _set_rows(self, before: Mapping[int, Interval], wanted: Mapping[int, Interval]) -> None:
         if stale := [k for k, i in enumerate(self.lp_rows) if i >= self.m and i not in wanted]:
@@ -217,10 +141,6 @@ class Master:
             names = [self.row_name(i) if self.run.tracing else f"branch {i}" for i in new]
             self.engine.add_rows([Row(line, *wanted[i], name) for i, line, name in zip(new, lines, names)])
             self.lp_rows += new
-        sides = [wanted.get(i) or self.default_sides(i) for i in self.lp_rows]
-        self.sides = tuple(low for low, _ in sides), tuple(high for _, high in sides)
-        if wanted != before:
-            self._side_box = Box(*self.sides)
 
     def _lines(self, quantities: list[Sum]) -> list[Mapping[int, Number]]:
         plain = [only_class(quantity) for quantity in quantities]
@@ -307,66 +227,11 @@ class Master:
             return bool(iterate.exact.x[self.n : self.first_member].support())
         return iterate.x is not None and bool((abs(iterate.x[self.n : self.first_member]) > 1e-9).any())
 
-    # Pricing
-
     def pricing_problem(
         self, s: int, multipliers: Vector, farkas: bool, cutoff: Rational, wanted: int = 1
     ) -> PricingProblem:
-        """Return the pricing problem of a set under the node's restrictions: [SP^u] of Vanderbeck (1994)."""
-        columns, duals, node = self.sets[s], multipliers[: self.m], self.restrictions
-        weights, constant = affine_reduced_cost(columns, duals, farkas)
-        charges = []
-        for k in multipliers[self.m :].support():
-            quantity, y = self.sums[self.lp_rows[self.m + k] - self.m], multipliers[self.m + k]
-            if s in quantity.weights:
-                weights -= quantity.weights[s] * y
-            for members, weight in quantity.classes:
-                if members.set == s and (members.lower or members.upper):
-                    charges.append((members, -y * weight))
-                elif members.set == s:
-                    constant -= y * weight
-        lower, upper = self.coordinates[s]
-        if node.caps:
-            upper = tuple(node.caps.get((s, k), u) for k, u in enumerate(upper))
-        return PricingProblem(
-            columns,
-            duals,
-            0 if farkas else self.cost_factor,
-            weights,
-            constant,
-            cutoff,
-            lower,
-            upper,
-            tuple(charges),
-            tuple(members for members in node.forbidden if members.set == s),
-            tuple(member.point for member in self._capped if member.set == s),
-            known=self._tables[s].known,
-            wanted=wanted,
-            run=self.run,
-        )
-
-    def dual_value(self, multipliers: Vector, farkas: bool) -> Rational | None:
-        """Return the bound that multipliers prove if no allowed member prices out; None is -infinity."""
-        total = self._side_box.least(multipliers)
-        if total is None:
-            return None
-        if self.n:
-            reduced = -self._explicit.transposed_times(multipliers[: self.m])
-            for k in multipliers[self.m :].support():
-                line = self.sums[self.lp_rows[self.m + k] - self.m].coefficients
-                reduced -= Vector.sparse(self.n, line) * multipliers[self.m + k]
-            part = self._variable_box.least(reduced if farkas else reduced + self.problem.cost)
-            if part is None:
-                return None
-            total += part
-        if self._committed is not None:
-            cost, column = self._committed
-            total += (0 if farkas else cost) - multipliers.dot(column)
-        for member in self._capped:
-            cost, column = self._described(member)[0], self.column(member)
-            if (r := (0 if farkas else cost) - multipliers.dot(column)) < 0:
-                total += r * (self._bounds[member][1] - self._bounds[member][0])
-        return rational(total if farkas else total + self.problem.constant)
+        """Return the pricing problem of a set at the present node."""
+        return self.dual.pricing_problem(s, multipliers, farkas, cutoff, self._tables[s].known, wanted)
 
     def in_proof(self, multipliers: Vector) -> Vector:
         """Return multipliers on the LP's rows as multipliers on the proof's."""

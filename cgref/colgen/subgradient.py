@@ -122,6 +122,6 @@ class IntegerQuality(Subgradient):
 def _allowed(master: Master, duals: Vector) -> Vector:
     """Return multipliers for the LP's rows, with zero for one whose sign takes a side that its row lacks."""
     y = duals.padded(len(master.lp_rows))
-    lacks_lower, lacks_upper = (np.array([side is None for side in sides]) for sides in master.sides)
+    lacks_lower, lacks_upper = (np.array([side is None for side in sides]) for sides in master.dual.sides)
     is_barred = np.where(y.numerators > 0, lacks_lower, lacks_upper)
     return Vector(np.where(is_barred, 0, y.numerators), y.denominator).reduced()
