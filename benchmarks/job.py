@@ -20,7 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.machine import cpu_seconds, machine, peak_mebibytes
+from benchmarks.clock import Clock
+from benchmarks.machine import machine, peak_mebibytes
 from benchmarks.scores import UNFINISHED, agrees
 from benchmarks.suite import Answer, Instance, Job, Record, Solver, load_suite
 from cgref.checker import check
@@ -28,13 +29,6 @@ from cgref.exact import InputError, to_float, to_text
 from cgref.model import Run, Stopped
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_START_UP = (
-    "sympy",
-    "cgref.formats.mps",
-    "cgref.api.solving",
-    "cgref.simplex.guided",
-    "cgref.checker.kinds.tree",
-)
 
 
 @dataclass(frozen=True)
@@ -110,20 +104,20 @@ def _record(task: Task, folder: Path) -> Record:
     suite = load_suite(task.suite)
     solver = next(solver for solver in suite.solvers if solver.name == task.solver)
     ours = solver.needs is None or solver is suite.solvers[0]
-    for module in (*(_START_UP if ours else ()), *([solver.needs] if solver.is_module else ())):
-        importlib.import_module(module)
-    start_up = cpu_seconds()
+    for module in ("sympy", *([solver.needs] if solver.is_module else ())):
+        importlib.import_module(module)  # Long imports must not use up the limit.
+    clock = Clock()
     instance = solver.prepare(task.instance, folder) if solver.prepare else task.instance
     in_python = solver.needs is None or solver.is_module  # A program is not charged for the Python around it.
     grace = max(1.0, task.limit / 4) if ours else 1.0  # cgref gets the time to write out what it has proved.
-    started, wall = cpu_seconds(in_python), time.monotonic()
+    started, wall = clock.seconds(in_python), time.monotonic()
     answer = _answer(solver, instance, Job(Run(), task.limit, folder), grace)
     record = {
         "status": answer.status,
-        "seconds": _figure(cpu_seconds(in_python) - started),
+        "seconds": _figure(clock.seconds(in_python) - started),
         "limit": task.limit,
         "wall": _figure(time.monotonic() - wall),
-        "start": _figure(start_up) if ours else None,
+        "start": _figure(clock.start_up) if ours else None,
         "value": _short(answer.value),
         "bound": _short(answer.bound) if answer.status in UNFINISHED else None,
         "agrees": agrees(answer, task.instance.expected),
@@ -131,8 +125,8 @@ def _record(task: Task, folder: Path) -> Record:
     }
     if answer.certificate is not None:
         gc.collect()
-        started, verdict = cpu_seconds(), check(answer.certificate)
-        record |= {"verdict": verdict.status, "check": _figure(cpu_seconds() - started)}
+        started, verdict = clock.seconds(), check(answer.certificate)
+        record |= {"verdict": verdict.status, "check": _figure(clock.seconds() - started)}
         record["reason"] = None if verdict else verdict.reason[:200]
     record["memory"] = peak_mebibytes() if in_python else None
     return {key: value for key, value in record.items() if value is not None}

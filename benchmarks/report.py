@@ -20,10 +20,10 @@ this page. Set `CGREF_DATA` to the folder of public instances. `--quick` tries a
 _METHOD = """\
 ## Method
 
-- Each job ran once, in a process of its own with one thread. Times and limits are CPU seconds. The solvers of
-  a suite ran one after the other, not always in one command.
-- A time covers reading, solving and, for cgref, writing the certificate. It leaves out the start of Python
-  and its imports, which is given apart. An outside program is charged the whole time of its process.
+- Each job ran once, in a process of its own with one thread. Times and limits are CPU seconds.
+- cgref's time covers reading, solving and writing the certificate. HiGHS and SymPy are handed their models
+  before the clock starts. The other peers read the files, and an outside program is charged its whole process.
+- The start of Python and all imports, however late, are left out for every solver. cgref's are given apart.
 - An instance is *solved* if the solver finishes within the limit with the known answer and no rejected
   certificate. The known answer is the published one, or else one that the checker verified.
 - Means and ratios are geometric, over the instances that both solvers ran. An unsolved instance counts as

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.suite import Answer
+from benchmarks.suite import Answer, Instance, Solver
 from cgref.model import Problem
 
 
@@ -38,13 +40,18 @@ def highs_solver(lp: Any) -> Any:
     return solver
 
 
-def highs_answer(problem: Problem) -> Answer:
-    """Solve the problem. The harness ends a job that passes its limit."""
-    return highs_run(highs_model(problem), problem.sign, float(problem.constant))
+def highs_peer(model: Callable[[Any], Problem]) -> Solver:
+    """Return HiGHS as a peer. It is handed the model of an instance's source before the clock starts."""
+
+    def prepare(instance: Instance, folder: Path) -> Instance:
+        problem = model(instance.source)
+        return replace(instance, source=(highs_model(problem), problem.sign, float(problem.constant)))
+
+    return Solver("HiGHS", lambda instance, job: highs_run(*instance.source), "highspy", prepare=prepare)
 
 
 def highs_run(solver: Any, sign: int = 1, constant: float = 0) -> Answer:
-    """Run a solver, and return sign * its minimum + constant."""
+    """Run a solver, and return sign * its minimum + constant. The harness ends a job that passes its limit."""
     solver.run()
     status, info = solver.modelStatusToString(solver.getModelStatus()).lower(), solver.getInfo()
     if status != "optimal":

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.suite import Instance, Job, Solver, Suite, published
-from benchmarks.suites._generated import HIGHS
+from benchmarks.suites._highs import highs_peer
 from cgref.applications.assignment import Assignment, AssignmentResult, solve_assignment
 
 
@@ -36,6 +36,6 @@ SUITE = Suite(
 Seven files of OR-Library (Osman; Cattrysse et al.), from 5 agents and 15 jobs to 10 and 60, against their published
 optima. cgref enumerates columns by reduced cost. HiGHS solves the compact model, with one thread and a zero gap.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), HIGHS],
+    solvers=[Solver("cgref", _cgref), highs_peer(Assignment.compact_model)],
     limit=120,
 )

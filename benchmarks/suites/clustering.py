@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.suite import Instance, Job, Solver, Suite
-from benchmarks.suites._generated import HIGHS
+from benchmarks.suites._highs import highs_peer
 from cgref.applications.clustering import Clustering, ClusteringResult, solve_clustering
 from cgref.exact import ceil
 
@@ -36,6 +36,6 @@ Graphs from `Clustering.random`, with two edges a node and about six nodes a clu
 the weights need are allowed, which keeps the compact model small. HiGHS solves it with one thread and
 a zero gap.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), HIGHS],
+    solvers=[Solver("cgref", _cgref), highs_peer(Clustering.compact_model)],
     limit=30,
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ def _arcs(orders: CuttingStock) -> np.ndarray:
     return np.concatenate(arcs)
 
 
-def _highs(instance: Instance, job: Job) -> Answer:
+def _arc_flow(instance: Instance, folder: Path) -> Instance:
     """A roll is a path from position 0. No position is left by more rolls than reach it."""
     import highspy
     from scipy.sparse import csc_array
@@ -66,7 +67,11 @@ def _highs(instance: Instance, job: Job) -> Answer:
     lp.row_lower_, lp.row_upper_ = demands + [0] * len(positions), np.full(lp.num_row_, np.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     lp.integrality_ = [highspy.HighsVarType.kInteger] * n
-    return highs_run(highs_solver(lp))
+    return replace(instance, source=highs_solver(lp))
+
+
+def _highs(instance: Instance, job: Job) -> Answer:
+    return highs_run(instance.source)
 
 
 SUITE = Suite(
@@ -76,6 +81,6 @@ Files from BPPLIB (Delorme, Iori and Martello), and two from Belov and Scheithau
 the rounded-up LP. HiGHS has one thread and a zero gap. It solves the arc-flow model in which longer pieces come first
 on a roll and no length is repeated more often than it is ordered, without further compression of the graph.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), Solver("HiGHS", _highs, needs="highspy")],
+    solvers=[Solver("cgref", _cgref), Solver("HiGHS", _highs, needs="highspy", prepare=_arc_flow)],
     limit=60,
 )

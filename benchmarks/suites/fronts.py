@@ -33,8 +33,7 @@ SUITE = Suite(
 Knapsack and assignment problems from vOptLib and from Kirlik and Sayın, and airline set partitioning from
 Gandibleux, Gasnier and Hanafi. An answer is the number of points with a hash of them all, and must equal that of
 the published set. The peer for two objectives is an ε-constraint loop on HiGHS with one thread and a zero gap.
-It keeps one model, solves once for each point, and filters out dominated optima afterwards. Its time
-leaves out reading the file, and cgref's includes it.""",
+It keeps one model, solves once for each point, and filters out dominated optima afterwards.""",
     instances=_instances,
     solvers=[Solver("cgref", _cgref), Solver("HiGHS", by_highs, needs="highspy", prepare=read_beforehand)],
     limit=120,

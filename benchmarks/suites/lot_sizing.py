@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.suite import Instance, Job, Solver, Suite
-from benchmarks.suites._generated import HIGHS
+from benchmarks.suites._highs import highs_peer
 from cgref.applications.lot_sizing import LotSizing, LotSizingResult, solve_lot_sizing
 
 
@@ -29,6 +29,6 @@ SUITE = Suite(
 Five items from `LotSizing.random`, at the sizes of Table 10 in Vanderbeck (1994). HiGHS solves the compact model
 (22), with one thread and a zero gap.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), HIGHS],
+    solvers=[Solver("cgref", _cgref), highs_peer(LotSizing.compact_model)],
     limit=30,
 )

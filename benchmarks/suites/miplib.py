@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 import cgref
-from benchmarks.suite import Answer, Instance, Job, Solver, Suite, published
-from benchmarks.suites._highs import highs_answer
+from benchmarks.suite import Instance, Suite, published
+from benchmarks.suites._highs import highs_peer
 from benchmarks.suites._lp import CGREF
 
 
@@ -17,16 +17,12 @@ def _instances(data: Path) -> list[Instance]:
     ]
 
 
-def _highs(instance: Instance, job: Job) -> Answer:
-    return highs_answer(cgref.read(instance.source))
-
-
 SUITE = Suite(
     title="MIPLIB",
     about="""\
 Twenty of the smaller models of MIPLIB 3 (Bixby, Ceria, McZeal and Savelsbergh), by `cgref.solve`. HiGHS works in
-floating point and gives no proof. It has one thread and a zero gap, and gets each model from cgref's reader.""",
+floating point and gives no proof. It has one thread and a zero gap.""",
     instances=_instances,
-    solvers=[CGREF, Solver("HiGHS", _highs, needs="highspy")],
+    solvers=[CGREF, highs_peer(cgref.read)],
     limit=120,
 )

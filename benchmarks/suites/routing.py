@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
 from benchmarks.suite import Instance, Job, Solver, Suite, published
-from benchmarks.suites._generated import HIGHS
+from benchmarks.suites._highs import highs_peer
 from cgref.applications.routing import Routing, RoutingResult, solve_routing
 from cgref.model import Problem, Row
 
@@ -28,9 +27,8 @@ def _cgref(instance: Instance, job: Job) -> RoutingResult:
     return solve_routing(instance.source, run=job.run)
 
 
-def _flow_model(instance: Instance, folder: Path) -> Instance:
+def _flow_model(routing: Routing) -> Problem:
     """A binary x for each arc, and then the load f that it carries. It needs positive demands."""
-    routing = instance.source
     demands = [0, *routing.demands]
     arcs = list(permutations(range(len(demands)), 2))
     size, rows = len(arcs), []
@@ -44,10 +42,7 @@ def _flow_model(instance: Instance, folder: Path) -> Instance:
         rows.append(Row({size + k: 1, k: demands[i] - routing.capacity if j else 0}, upper=0))
         rows.append(Row({size + k: 1, k: -demands[j]}, lower=0))
     cost = [routing.distances[i][j] for i, j in arcs] + [0] * size
-    model = Problem.build(
-        cost, rows, upper=[1] * size + [None] * size, integer=[True] * size + [False] * size
-    )
-    return replace(instance, source=model)
+    return Problem.build(cost, rows, upper=[1] * size + [None] * size, integer=[True] * size + [False] * size)
 
 
 SUITE = Suite(
@@ -57,6 +52,6 @@ Six instances of CVRPLIB (Augerat; Christofides and Eilon), with exactly the sta
 their published optima. cgref enumerates routes by reduced cost. HiGHS solves the single-commodity flow model, with one
 thread and a zero gap.""",
     instances=_instances,
-    solvers=[Solver("cgref", _cgref), replace(HIGHS, prepare=_flow_model)],
+    solvers=[Solver("cgref", _cgref), highs_peer(_flow_model)],
     limit=120,
 )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from benchmarks.suite import Answer, Instance, Job, Solver, Suite, published
-from benchmarks.suites._highs import highs_answer
+from benchmarks.suite import Instance, Job, Solver, Suite, published
+from benchmarks.suites._highs import highs_peer
 from cgref.applications.set_partitioning import SetPartitioning, SetPartitioningResult, solve_set_partitioning
 
 
@@ -29,16 +29,12 @@ def _cgref(instance: Instance, job: Job) -> SetPartitioningResult:
     return solve_set_partitioning(SetPartitioning.read(instance.source), run=job.run)
 
 
-def _highs(instance: Instance, job: Job) -> Answer:
-    return highs_answer(SetPartitioning.read(instance.source).problem)
-
-
 SUITE = Suite(
     title="Set partitioning",
     about="""\
 The airline crew instances of Hoffman and Padberg, from OR-Library, by the default method. HiGHS solves the same
-binary program with one thread and a zero gap, and gets it from cgref's reader.""",
+binary program with one thread and a zero gap.""",
     instances=airline_instances,
-    solvers=[Solver("cgref", _cgref), Solver("HiGHS", _highs, needs="highspy")],
+    solvers=[Solver("cgref", _cgref), highs_peer(lambda path: SetPartitioning.read(path).problem)],
     limit=120,
 )

@@ -63,6 +63,16 @@ def test_the_limit_stops_a_solver_and_spares_it_the_rest(tmp_path):
     assert run(tmp_path, "--solver program --only one --limit 0.05")[1]["one", "program"]["status"] == "limit"
 
 
+def test_a_peer_is_not_charged_for_a_late_import(tmp_path):
+    assert 0 <= run(tmp_path, "--only one --solver importer")[1]["one", "importer"]["seconds"] < 0.1
+
+
+@pytest.mark.parametrize("suite, name", [("miplib", "p0033"), ("set_partitioning", "nw41")])
+def test_highs_finds_the_published_optimum_of_the_model_that_it_is_handed(tmp_path, data, suite, name):
+    pytest.importorskip("highspy")
+    assert run(tmp_path, f"--only {name} --solver HiGHS", suite=suite)[1][name, "HiGHS"]["agrees"]
+
+
 def test_a_run_replaces_only_its_own_records(tmp_path, measured):
     _, before = run(tmp_path, "")
     _, after = run(tmp_path, "--solver third")

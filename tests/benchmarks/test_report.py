@@ -47,7 +47,10 @@ def test_exact_answers_must_be_equal_and_floats_near(answer, expected, fits):
 def test_a_time_out_counts_as_the_limit_and_the_profile_counts_only_what_is_solved():
     text = written((record(1), record(70, "limit")), (record(4), record(1)))
     assert "| cgref | 2 of 2 | 64 | 2 |  |  |  |  | 50 / 50 / 100 / 100 |" in text
-    assert "| peer | 1 of 2 | 64 | 8 |  | 4 times as fast | 4 times as slow | 1 : 1 | 50 / 50 / 50 / 50 |" in text
+    assert (
+        "| peer | 1 of 2 | 64 | 8 |  | 4 times as fast | 4 times as slow | 1 : 1 | 50 / 50 / 50 / 50 |"
+        in text
+    )
 
 
 def test_a_loss_stands_in_the_overview():

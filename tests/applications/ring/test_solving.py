@@ -4,7 +4,7 @@ from functools import cache
 import pytest
 
 import cgref
-from benchmarks.suites._highs import highs_answer
+from benchmarks.suites._highs import highs_model, highs_run
 from cgref import InputError
 from cgref.applications.ring import Ring, RingNetwork, rules, solve_rings
 from cgref.colgen import TEXTBOOK, ArtificialColumn, Options, Smoothing, generate_columns, integer_pricer
@@ -51,7 +51,7 @@ def test_the_compact_model_agrees_with_brute_force(network):
 def test_a_peer_on_the_compact_model_agrees_with_brute_force(network):
     pytest.importorskip("highspy")
     rings = min(network.enough_rings, optimum(network) // 2)  # A ring has two multiplexers at least.
-    assert round(highs_answer(network.compact_model(rings)).value) == optimum(network)
+    assert round(highs_run(highs_model(network.compact_model(rings))).value) == optimum(network)
 
 
 @pytest.mark.parametrize("name", RULES)
