@@ -152,9 +152,13 @@ def test_an_lp_peer_finds_the_published_optimum_of_a_model_with_a_constant(tmp_p
 
 
 def test_the_clock_sees_less_than_a_millisecond_while_a_limit_is_set():
+    def distinct_readings():
+        return len({cpu_seconds() for _ in range(40) if sum(range(1000))})
+
+    if distinct_readings() < 30:
+        pytest.skip("this system counts CPU time in coarse ticks")
     before = signal.setitimer(signal.ITIMER_PROF, 1000)
     try:
-        readings = [cpu_seconds() for _ in range(20) if sum(range(1000))]
+        assert distinct_readings() > 10
     finally:
         signal.setitimer(signal.ITIMER_PROF, *before)
-    assert len(set(readings)) > 10
