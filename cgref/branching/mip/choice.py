@@ -22,7 +22,7 @@ from cgref.model.proof import Split
 
 _LOOKAHEAD = 4
 _TRIALS = 12
-_PIVOTS = 40
+_PIVOTS = 30
 
 
 @dataclass(frozen=True, slots=True)

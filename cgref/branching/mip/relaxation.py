@@ -14,6 +14,7 @@ from cgref.model import Run
 from cgref.simplex import Basis, EngineChoice, LPSolution, make_engine
 from cgref.simplex.engine import Estimate
 from cgref.simplex.guided import GuidedEngine
+from cgref.simplex.guided.trials import Trials
 
 
 class Relaxation:
@@ -23,6 +24,7 @@ class Relaxation:
         self.core, self.run = core, run
         self.engine = make_engine(core.as_problem(region), engine, run)
         self._loaded = region.copy()
+        self._trials: Trials | None = None
 
     def basic(self) -> IntArray:
         """Return which variables, and then which activities, are basic."""
@@ -56,11 +58,15 @@ class Relaxation:
 
     def probe(self, change: Change, cutoff: float, pivots: int) -> float:
         """Return about the value after a change to the region of the last LP, and go back to that LP."""
-        region, engine = self._loaded.copy(), self.engine
-        region.apply(change)
+        engine, n = self.engine, self.core.shape[1]
         if isinstance(engine, GuidedEngine):
             self.run.counts["lps"] += 1
-            return engine.probe(*self._bounds(region, change), None if cutoff == inf else cutoff, pivots)
+            self._trials = self._trials or engine.trials()
+            ends, variables = self._loaded.floats.copy(), change.ends % n
+            ends[change.ends] = change.floats
+            return self._trials.value(variables, ends[variables], ends[variables + n], cutoff, pivots)
+        region = self._loaded.copy()
+        region.apply(change)
         before, basis = self._loaded.copy(), engine.basis()
         value = self.estimate(region, cutoff).value
         self.load(before, basis)
@@ -81,7 +87,7 @@ class Relaxation:
             self.engine.set_basis(basis)
 
     def _follow(self, region: Region) -> None:
-        change = region.since(self._loaded)
+        change, self._trials = region.since(self._loaded), None
         if not change.ends.size:
             return
         self._loaded.apply(change)

@@ -23,6 +23,7 @@ from cgref.simplex.guided.float_lp import Outcome, largest
 from cgref.simplex.guided.guide import Guide
 from cgref.simplex.guided.memory import BasisMemory
 from cgref.simplex.guided.threads import one_thread
+from cgref.simplex.guided.trials import Trials
 from cgref.simplex.guided.vertex import Vertex, exact_simplex
 
 Positions: TypeAlias = Sequence[int] | IntArray
@@ -166,30 +167,9 @@ class GuidedEngine(Engine):
                 return inverse.row(r) * guide.row_scales * (guide.units[j] / guide.size)
         return np.zeros(self._held.m)
 
-    def probe(
-        self,
-        columns: Positions,
-        lowers: Ends,
-        uppers: Ends,
-        cutoff: float | None = None,
-        pivots: int | None = None,
-    ) -> float:
-        """Return the value that `estimate` would give under other bounds, and change nothing."""
-        lp, guide, constant = self._lp, self._guide, pair_to_float(*self._held.objective.constant)
-        kept = lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms
-        lp.lower, lp.upper = lp.lower.copy(), lp.upper.copy()
-        lp.basic, lp.at_upper = lp.basic.copy(), lp.at_upper.copy()
-        lp.inverse = lp.inverse and lp.inverse.copy()
-        try:
-            for j, low, high in zip(columns, lowers, uppers):
-                guide.set_bounds(j, bound_pair(low, -inf), bound_pair(high, inf))
-            with one_thread, np.errstate(all="ignore"):
-                if largest(lp.lower - lp.upper) > 0:
-                    return inf
-                outcome = guide.optimize(self.run, inf if cutoff is None else cutoff - constant, pivots, True)
-                return {"infeasible": inf, "unbounded": -inf}.get(outcome) or guide.value() + constant
-        finally:
-            lp.lower, lp.upper, lp.basic, lp.at_upper, lp.inverse, lp.norms = kept
+    def trials(self) -> Trials:
+        """Return a way to try tighter bounds from the current basis. It serves until the engine is next used."""
+        return Trials(self._guide, pair_to_float(*self._held.objective.constant), self.run)
 
     # Changing the problem
 

@@ -9,7 +9,6 @@ Notation:
 
 from __future__ import annotations
 
-from functools import lru_cache
 from math import inf
 from typing import Literal, TypeAlias
 
@@ -18,7 +17,7 @@ from numpy.typing import NDArray
 
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
-from cgref.simplex.guided.float_matrix import FloatMatrix
+from cgref.simplex.guided.float_matrix import FloatMatrix, jitter
 from cgref.simplex.guided.inverse import Inverse, invert
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -29,20 +28,6 @@ PIVOT_TOLERANCE = 1e-9
 _SOUND_PIVOT = 1e-2
 _MARGIN, _LEAST_ROOM = np.array(TOLERANCE), np.array(1e-3 * TOLERANCE)  # numpy converts a float at each use.
 _NONE = np.zeros(0, dtype=np.intp)
-
-
-def jitter(count: int) -> FloatArray:
-    """Return numbers between 1 and 2 that look random and are the same in every run."""
-    return _jitter(count.bit_length())[:count]
-
-
-@lru_cache(maxsize=8)
-def _jitter(bits: int) -> FloatArray:
-    mixed = np.arange(1, (1 << bits) + 1, dtype=np.uint64)
-    for _ in range(3):
-        mixed *= np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    return 1.0 + (mixed >> np.uint64(11)) / 2.0**53
 
 
 def largest(a: FloatArray) -> float:
@@ -140,6 +125,21 @@ class FloatLP:
         if self.rough:
             self.d -= self.matrix.price(inverse.left(self.d[self.basic]))
         self.d[self.basic] = 0.0
+
+    def needed(self) -> Mask:
+        """Return which columns no `part` can do without: the basic ones, and those that do not rest at zero."""
+        marks = self.x != 0
+        marks[self.basic] = True
+        return marks[: self.matrix.n]
+
+    def part(self, columns: IntArray) -> tuple[FloatLP, IntArray]:
+        """Return the LP with the other columns at zero and the same inverse, and the variables that it keeps."""
+        kept = np.concatenate([columns, np.arange(self.matrix.n, self.matrix.width)])
+        part = FloatLP(self.matrix.select(columns), self.cost[kept], self.lower[kept], self.upper[kept])
+        part.basic, part.at_upper = kept.searchsorted(self.basic), self.at_upper[kept]
+        part.inverse, part.norms, part.rough = self.inverse, self.norms, self.rough
+        part.pivots_left = self.pivots_left
+        return part, kept
 
     def violation(self) -> float:
         """Return how far a basic variable is beyond its bounds, at most."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,22 @@ from cgref.exact.integers import FloatArray, IntArray
 
 HUGE = 1e100
 """Larger numbers are cut down to this, so that products stay finite."""
+
+_REPAYS = 12  # products, after which a faster layout is worth making
+
+
+def jitter(count: int) -> FloatArray:
+    """Return numbers between 1 and 2 that look random and are the same in every run."""
+    return _jitter(count.bit_length())[:count]
+
+
+@lru_cache(maxsize=8)
+def _jitter(bits: int) -> FloatArray:
+    mixed = np.arange(1, (1 << bits) + 1, dtype=np.uint64)
+    for _ in range(3):
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return 1.0 + (mixed >> np.uint64(11)) / 2.0**53
 
 
 def spans(starts: IntArray, chosen: IntArray) -> tuple[IntArray, IntArray]:
@@ -27,6 +44,28 @@ def sums_by(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
     return np.bincount(groups, values, count).astype(float, copy=False)  # Without values it gives integers.
 
 
+class _Jagged:
+    """A matrix as the first entries of all columns, then the second ones, and so on, longest columns first."""
+
+    def __init__(self, matrix: FloatMatrix) -> None:
+        order = (-matrix.lengths).argsort(kind="stable")
+        counts = (matrix.width - np.bincount(matrix.lengths).cumsum())[:-1].tolist()
+        counts[0], firsts = matrix.width, matrix.starts[order]
+        at = np.concatenate([firsts[:count] + k for k, count in enumerate(counts)])
+        self.rows, values = matrix.rows[at], matrix.values[at]
+        values[: matrix.width][matrix.lengths[order] == 0] = 0.0
+        # Ones need no product, and in a matrix of zeros and ones only some first entries are anything else.
+        self.values = values[: matrix.width] if (values[matrix.width :] == 1).all() else values
+        self.back, self.ends = order.argsort(), np.cumsum(counts).tolist()
+
+    def price(self, y: FloatArray) -> FloatArray:
+        terms = y.take(self.rows, mode="wrap")
+        terms[: len(self.values)] *= self.values
+        for start, end in pairwise(self.ends):
+            terms[: end - start] += terms[start:end]
+        return terms.take(self.back, mode="wrap")
+
+
 class FloatMatrix:
     """The matrix M = [A, -I] of the equations A x - s = 0, given by the entries of A in column order."""
 
@@ -38,6 +77,7 @@ class FloatMatrix:
         self.rows = np.concatenate([rows, np.arange(m)])
         self.values = np.concatenate([values, np.full(m, -1.0)])
         self.columns = np.arange(self.width).repeat(self.lengths)
+        self._prices = 0
         self.dense: FloatArray | None = None
         # A dense product needs fewer calls, and far less time for each entry while it fits in the cache.
         size, count = m * self.width, len(self.values)
@@ -75,6 +115,9 @@ class FloatMatrix:
         """Return y M."""
         if self.dense is not None:
             return self.dense.dot(y)
+        self._prices += 1
+        if self._prices > _REPAYS and self._jagged is not None:
+            return self._jagged.price(y)
         if self._padded is not None:
             rows, values = self._padded
             return np.einsum("ij,ij->j", values, y.take(rows, mode="wrap"))
@@ -85,7 +128,7 @@ class FloatMatrix:
         if self.dense is not None or len(self.values) < 10_000:
             return self.price(y)
         used = (y != 0).nonzero()[0]
-        if 4 * len(used) > self.m:
+        if 6 * len(used) > self.m:
             return self.price(y)
         starts, columns, values = self._by_rows
         at, lengths = spans(starts, used)
@@ -125,6 +168,11 @@ class FloatMatrix:
         rows, values = np.zeros(shape, dtype=np.intp), np.zeros(shape)
         rows[at], values[at] = self.rows, self.values
         return rows, values
+
+    @cached_property
+    def _jagged(self) -> _Jagged | None:
+        """The layout that prices fastest if the columns are many and short."""
+        return _Jagged(self) if len(self.values) > 5000 + 500 * self.lengths.max() else None
 
     @cached_property
     def _by_rows(self) -> tuple[IntArray, IntArray, FloatArray]:

@@ -16,12 +16,13 @@ from cgref.exact.integers import FloatArray, IntArray
 from cgref.exact.numbers import pair_to_float
 from cgref.model import Run
 from cgref.simplex.guided.exact_lp import Box, Objective, Pair, spliced
-from cgref.simplex.guided.float_lp import TOLERANCE, FloatLP, Outcome, jitter, largest
+from cgref.simplex.guided.float_lp import TOLERANCE, FloatLP, Outcome, largest
 from cgref.simplex.guided.float_matrix import (
     HUGE,
     FloatMatrix,
     bounded_floats,
     column_scales,
+    jitter,
     row_scales,
     sums_by,
 )

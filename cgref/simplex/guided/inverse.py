@@ -13,10 +13,15 @@ import numpy as np
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
 from cgref.simplex.guided.float_matrix import FloatMatrix
+from cgref.simplex.guided.sketch import Sketch, pivot_sketch, signs, squares
 
 FEW_ROWS = 105
-_SPARSE_ROWS = 250  # With more rows it pays to clear the noise from a row, so that its zeros can be skipped.
-_NOISE, _LEAST_NORM = 1e-14, np.array(1e-4)
+_SPARSE_ROWS = (
+    250  # With more rows it pays to clear the noise from a vector, so that its zeros can be skipped.
+)
+_NOISE, _LEAST_NORM = 1e-12, np.array(1e-4)
+_SCATTERED = 3  # A pivot that changes fewer entries than so many lines have is applied at once.
+_RENEWAL = 512  # pivots, after which the rounding errors of a sketch are cleared
 _BLOCK = 32  # pivots that wait to be applied together
 _LAPACK_SIZE = 600  # A larger kernel is inverted pivot by pivot, which uses its sparsity and can be stopped.
 
@@ -88,7 +93,8 @@ class DenseInverse:
 class BlockInverse:
     """The inverse as a base, less the outer products of the last few pivots.
 
-    Those are applied in one matrix product, which is many times as fast as one by one. While a row's
+    Those are applied in one matrix product, which is many times as fast as one by one. A sparse outer
+    product does not wait, but goes into the base entry by entry. While a row's
     activity is basic its column of the inverse is a unit vector, and the base does not store it: `slot`
     then points to a line of zeros, and `unit` is 1. That activity has the position of its row.
     """
@@ -104,17 +110,19 @@ class BlockInverse:
         self.unit = np.ones(m)
         self.unit[rows] = 0.0
         self.etas, self.rhos = np.empty((_BLOCK, m)), np.empty((_BLOCK, m))
+        self.sketch: Sketch | None = None
 
     @property
     def size(self) -> int:
         """The number of floats held."""
-        return self.lines.size + 2 * self.etas.size
+        return self.lines.size + 3 * self.etas.size
 
     def copy(self) -> BlockInverse:
         """Return an inverse that later pivots of this one leave alone."""
         twin = BlockInverse.__new__(BlockInverse)
         self.shared = self.shares_pivots = True
         twin.__dict__.update(self.__dict__)
+        twin.sketch = None if self.sketch is None else self.sketch.copy()
         return twin
 
     def row(self, r: int) -> FloatArray:
@@ -125,9 +133,7 @@ class BlockInverse:
             row[r] -= 1.0
         if k:
             row -= self.etas[:k, r].dot(self.rhos[:k])
-        if self.m > _SPARSE_ROWS:
-            row[np.abs(row) < _NOISE] = 0.0
-        return row
+        return self._cleared(row)
 
     def column(self, rows: IntArray, values: FloatArray) -> FloatArray:
         """Return the inverse times a sparse vector."""
@@ -136,7 +142,12 @@ class BlockInverse:
         column[rows] -= values * self.unit[rows]
         if k:
             column -= self.rhos[:k].take(rows, 1).dot(values).dot(self.etas[:k])
-        return column
+        return self._cleared(column)
+
+    def _cleared(self, v: FloatArray) -> FloatArray:
+        if self.m > _SPARSE_ROWS:
+            v *= np.abs(v) > _NOISE
+        return v
 
     def times(self, v: FloatArray) -> FloatArray:
         """Return the inverse times v."""
@@ -164,33 +175,53 @@ class BlockInverse:
         return self.lines.take(self.slot[rows], 0).take(positions, 1).T
 
     def norms(self) -> FloatArray:
-        """Return the squared length of each row."""
+        """Return the squared length of each row, or with many rows an estimate."""
         self._flush()
-        lines = self.lines[: len(self.stored) + 1]
-        return np.einsum("ij,ij->j", lines, lines) + self.unit
+        lines = self.lines[1 : len(self.stored) + 1]
+        if self.m <= _SPARSE_ROWS:
+            return np.einsum("ij,ij->j", lines, lines) + self.unit
+        sample = signs(self.m)
+        self.sketch = (lines.T.dot(sample[self.stored]) - sample * self.unit[:, None]).astype(np.float32)
+        return squares(self.sketch).astype(float)
 
     def pivot(self, r: int, column: FloatArray, row: FloatArray) -> None:
         """Replace position r, given the inverse times the entering column, and row r."""
+        self.sketch = None
+        self._subtract(row, _eta(r, column), (column != 0).nonzero()[0] if self.m > _SPARSE_ROWS else None)
+
+    def pivot_with_norms(self, r: int, column: FloatArray, row: FloatArray, norms: FloatArray) -> FloatArray:
+        """Pivot, and return the new `norms`: from the sketch, or by the update of Forrest and Goldfarb (1992)."""
+        eta = _eta(r, column)
+        if self.sketch is not None:
+            self._subtract(row, eta, at := (column != 0).nonzero()[0])
+            return pivot_sketch(self.sketch, r, eta, at, norms) if self.age % _RENEWAL else self.norms()
+        cross, length = self.times(row), row.dot(row)
+        self._subtract(row, eta, None)
+        cross += cross
+        norms = norms + eta * (eta * length - cross)
+        norms[r] = length / column[r] ** 2
+        return np.maximum(norms, _LEAST_NORM, out=norms)
+
+    def _subtract(self, row: FloatArray, eta: FloatArray, at: IntArray | None) -> None:
+        """Take an outer product from the inverse. `at` may list the positions at which eta is not zero."""
+        self.age += 1
+        if at is not None and not self.shared:
+            rows = (row != 0).nonzero()[0]
+            if len(rows) * len(at) < _SCATTERED * self.m:
+                if not (slots := self.slot[rows]).all():
+                    self._store(rows[slots == 0])
+                    slots = self.slot[rows]
+                self.lines.reshape(-1)[(slots * self.m)[:, None] + at] -= row[rows, None] * eta[at]
+                return
         k = self.waiting
         if self.shares_pivots:
             etas, rhos = np.empty((2, _BLOCK, self.m))
             etas[:k], rhos[:k] = self.etas[:k], self.rhos[:k]
             self.etas, self.rhos, self.shares_pivots = etas, rhos, False
-        self.etas[k], self.rhos[k] = _eta(r, column), row
+        self.etas[k], self.rhos[k] = eta, row
         self.waiting += 1
-        self.age += 1
         if self.waiting == _BLOCK:
             self._flush()
-
-    def pivot_with_norms(self, r: int, column: FloatArray, row: FloatArray, norms: FloatArray) -> FloatArray:
-        """Pivot, and return the new `norms` by the update of Forrest and Goldfarb (1992)."""
-        cross, length, k = self.times(row), row.dot(row), self.waiting
-        self.pivot(r, column, row)
-        eta = self.etas[k]
-        cross += cross
-        norms = norms + eta * (eta * length - cross)
-        norms[r] = length / column[r] ** 2
-        return np.maximum(norms, _LEAST_NORM, out=norms)
 
     def _flush(self) -> None:
         k, self.waiting = self.waiting, 0
@@ -265,7 +296,7 @@ def _kernel_lines(block: FloatArray, rows: IntArray) -> FloatArray | None:
     sizes = np.abs(kernel)
     if not sizes.max() < 1e12:
         return None
-    kernel[sizes < _NOISE] = 0.0
+    kernel[sizes < 1e-14] = 0.0
     lines = kernel.dot(block)
     lines[:, rows] = kernel
     return lines

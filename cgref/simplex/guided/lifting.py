@@ -19,7 +19,8 @@ import numpy as np
 from cgref.exact import Vector, integers
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
-from cgref.simplex.guided.float_lp import jitter, largest
+from cgref.simplex.guided.float_lp import largest
+from cgref.simplex.guided.float_matrix import jitter
 
 
 @dataclass(frozen=True)

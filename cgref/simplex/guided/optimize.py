@@ -14,6 +14,7 @@ from cgref.simplex.guided.float_lp import TOLERANCE, FloatLP, Mask, Outcome, lar
 from cgref.simplex.guided.primal import primal_simplex
 
 _TURNS = 60
+_LARGE = 15_000  # entries
 
 
 def optimize(lp: FloatLP, run: Run, cutoff: float = inf, pivots: int | None = None) -> Outcome:
@@ -25,7 +26,7 @@ def optimize(lp: FloatLP, run: Run, cutoff: float = inf, pivots: int | None = No
     lp.pivots_left = allowed = 1000 + 40 * m + 4 * n if pivots is None else pivots
     lp.tolerance = TOLERANCE
     try:
-        return (_sift if 5 * _batch(m, n) < n else _take_turns)(lp, run, cutoff)
+        return (_sift if _sifts(lp) else _take_turns)(lp, run, cutoff)
     finally:
         run.counts["pivots"] += allowed - lp.pivots_left
 
@@ -33,6 +34,14 @@ def optimize(lp: FloatLP, run: Run, cutoff: float = inf, pivots: int | None = No
 def _batch(m: int, n: int) -> int:
     """Return how many columns join in one round of sifting."""
     return 400 + 2 * m
+
+
+def _sifts(lp: FloatLP) -> bool:
+    """Return whether the columns are many, or so many are fixed, as deep in a tree, that a part is much smaller."""
+    m, n = lp.matrix.m, lp.matrix.n
+    if 5 * _batch(m, n) < n:
+        return True
+    return len(lp.matrix.values) > _LARGE and 2 * np.count_nonzero(lp.lower[:n] < lp.upper[:n]) < n
 
 
 def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
@@ -74,13 +83,11 @@ def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
     chosen = np.zeros(n, dtype=bool)
     scores = lp.slopes()[:n]
     if not (lp.basic < n).any():  # Without duals to go by, the cheapest columns are too much alike.
-        chosen[:: n // batch] = True
+        chosen[:: max(n // batch, 1)] = True
         scores = scores / np.maximum(lp.matrix.lengths[:n], 1)
     for turn in count():
-        # A column that is left out must be one that rests at zero.
-        chosen |= lp.x[:n] != 0
-        chosen[lp.basic[lp.basic < n]] = True
-        chosen[_least(scores, ~chosen & (lp.side[:n] != 0), batch)] = True
+        chosen |= lp.needed()
+        chosen[least_scores(scores, ~chosen & (lp.side[:n] != 0), batch)] = True
         outcome = _solve_part(lp, chosen.nonzero()[0], run, cutoff)
         lp.refresh(run)
         if outcome in ("unbounded", "unfinished"):
@@ -95,17 +102,17 @@ def _sift(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
                 break
             # Take those that the dual method would have, and those that do most against the ray.
             scores = np.where(useful, np.maximum(scores, TOLERANCE) / rates, inf)
-            chosen[_least(scores, useful, batch // 4)] = True
-            chosen[_least(-rates, useful, batch // 4)] = True
+            chosen[least_scores(scores, useful, batch // 4)] = True
+            chosen[least_scores(-rates, useful, batch // 4)] = True
             scores = lp.slopes()[:n]
         elif not ((scores < -lp.tolerance) & ~chosen).any():
             break
         elif turn < 50 and (size := int(np.count_nonzero(chosen))) > 3 * batch:
-            chosen[_least(-scores, chosen, size - 2 * batch)] = False
+            chosen[least_scores(-scores, chosen, size - 2 * batch)] = False
     return outcome
 
 
-def _least(scores: FloatArray, among: Mask, most: int) -> IntArray:
+def least_scores(scores: FloatArray, among: Mask, most: int) -> IntArray:
     """Return the positions of the least scores. Ties are spread over the whole range."""
     positions = among.nonzero()[0]
     if len(positions) <= most:
@@ -118,10 +125,7 @@ def _least(scores: FloatArray, among: Mask, most: int) -> IntArray:
 
 def _solve_part(lp: FloatLP, columns: IntArray, run: Run, cutoff: float) -> Outcome:
     """Solve with the other columns at zero, and take over the basis."""
-    kept = np.concatenate([columns, np.arange(lp.matrix.n, lp.matrix.width)])
-    part = FloatLP(lp.matrix.select(columns), lp.cost[kept], lp.lower[kept], lp.upper[kept])
-    part.basic, part.at_upper = kept.searchsorted(lp.basic), lp.at_upper[kept]
-    part.inverse, part.norms, part.rough, part.pivots_left = lp.inverse, lp.norms, lp.rough, lp.pivots_left
+    part, kept = lp.part(columns)
     try:
         outcome = _take_turns(part, run, cutoff)
     finally:

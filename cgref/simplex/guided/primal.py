@@ -12,7 +12,8 @@ import numpy as np
 
 from cgref.exact.integers import FloatArray
 from cgref.model import Run
-from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, jitter, nearest
+from cgref.simplex.guided.float_lp import PIVOT_TOLERANCE, TOLERANCE, FloatLP, Outcome, nearest
+from cgref.simplex.guided.float_matrix import jitter
 
 _PERTURBATION = 5e-7
 _PATIENCE = 5  # pivots without progress before the bounds are widened

@@ -9,7 +9,7 @@ from cgref.model import Column, Problem, Row, Run, Stopped
 from cgref.model.lagrangian import lagrangian_bound
 from cgref.simplex import Tableau
 from cgref.simplex.engine import Basis
-from cgref.simplex.guided import GuidedEngine, float_lp, inverse, optimize
+from cgref.simplex.guided import GuidedEngine, float_lp, inverse, optimize, trials
 from tests.oracles import fraction, lp_optimum, random_problem, random_unbounded_lp, seeds
 from tests.simplex.guided.support import (
     assert_proved,
@@ -21,10 +21,13 @@ from tests.simplex.guided.support import (
 )
 
 
-@pytest.fixture(params=["dense inverse", "block inverse", "sifting"])
+@pytest.fixture(params=["dense inverse", "block inverse", "sketch", "sifting"])
 def variant(request, monkeypatch):
     """Send small problems down each path that large ones take."""
-    if request.param == "block inverse":
+    if request.param == "sketch":
+        monkeypatch.setattr(inverse, "_SPARSE_ROWS", 0)
+        monkeypatch.setattr(inverse, "_SCATTERED", 1)
+    if request.param in ("block inverse", "sketch"):
         monkeypatch.setattr(inverse, "FEW_ROWS", 0)
         monkeypatch.setattr(inverse, "_BLOCK", 3)
         monkeypatch.setattr(inverse, "_LAPACK_SIZE", 4)
@@ -169,14 +172,22 @@ def test_an_infeasible_estimate_has_a_ray_that_proves_it(variant):
     assert guess.status == "infeasible" and lagrangian_bound(engine.problem, guess.multipliers, ray=True) > 0
 
 
-def test_a_probe_tells_the_value_under_other_bounds_and_leaves_no_trace(variant):
+@pytest.mark.parametrize("spare", [40, 19], ids=["all columns", "the cheapest columns"])
+def test_a_trial_tells_the_value_under_other_bounds_and_leaves_no_trace(variant, spare, monkeypatch):
+    monkeypatch.setattr(trials, "_spare", lambda m: spare)
     problem, run = covering_lp(3, 12, 40, upper=9), Run()
     engine = GuidedEngine(problem, run)
-    solution = engine.solve()
-    for j in solution.x.support():
-        expected = Tableau(problem.with_bounds(j, 0, 0)).solve().objective
-        assert engine.probe([j], [0], [0]) == pytest.approx(float(expected))
-    assert engine.probe(range(40), [0] * 40, [0] * 40) == engine.probe([0], [1], [0]) == float("inf")
+    solution, trial = engine.solve(), engine.trials()
+
+    def tried(variables, lower, upper):
+        ends = (np.full(len(variables), float(end)) for end in (lower, upper))
+        return trial.value(np.array(variables), *ends, float("inf"), 100)
+
+    cheapest = min(set(range(40)) - set(engine.basis().basic), key=solution.reduced_costs.__getitem__)
+    for j, value in [(cheapest, 1), *((j, 0) for j in solution.x.support())]:
+        expected = Tableau(problem.with_bounds(j, value, value)).solve().objective
+        assert tried([j], value, value) == pytest.approx(float(expected))
+    assert tried(range(40), 0, 0) == tried([0], 1, 0) == float("inf")
     pivots = run.counts["pivots"]
     assert engine.estimate().x == pytest.approx(solution.x.floats())
     assert (engine.problem, run.counts["pivots"]) == (problem, pivots)
