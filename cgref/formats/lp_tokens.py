@@ -67,27 +67,37 @@ END = Token("end", "")
 
 @dataclass
 class Section:
-    """A section's kind, the line of its keyword, and its tokens with the line of each. The last is END."""
+    """A section's kind, where its keyword stands, and its tokens with the line of each. The last is END."""
 
     kind: str
     line: int
+    indent: int
     tokens: list[Token] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
 
 
 def split_sections(source: Source) -> list[Section]:
-    """Return the sections. A keyword is a whole word, first on its line, with no colon after it."""
+    """Return the sections. A keyword is a whole word, first on its line, with no colon or comparison after it."""
     sections: list[Section] = []
     words = _Words()
+    doubts: dict[str, int] = {}
     for number, line in enumerate(source.lines, 1):
         text = line.partition("\\")[0].replace("\u2212", "-")
         if not text.strip():
             continue
         keyword = KEYWORD.match(text)
         rest = text[keyword.end() :].lstrip() if keyword else ""
+        word, indent = keyword[0].strip() if keyword else "", len(text) - len(text.lstrip())
+        if keyword and sections and _is_compared(rest, sections[-1]):
+            keyword = None
+        elif keyword and word in words.names and sections[-1].kind in ("integer", "binary"):
+            if indent > sections[-1].indent:
+                keyword = None
+            elif keyword.lastgroup != "end":  # A false End is noticed, since the true one follows it.
+                doubts.setdefault(word, number)
         # "max:" cannot be a label where nothing has begun, and "Subject To:" never can.
         if keyword and (not rest.startswith(":") or not sections or len(keyword[0].split()) > 1):
-            sections.append(Section(str(keyword.lastgroup), number))
+            sections.append(Section(str(keyword.lastgroup), number, indent))
             text = rest.removeprefix(":")
         if not sections or sections[0].kind not in ("minimize", "maximize"):
             raise source.error(f"expected Minimize or Maximize first, found {quoted(line.strip())}", number)
@@ -99,14 +109,24 @@ def split_sections(source: Source) -> list[Section]:
         except InputError as error:
             raise source.error(error.cause, number) from None
         section.lines += [number] * (len(section.tokens) - len(section.lines))
+    for word, number in doubts.items():
+        source.warn(f"{word} is read as a keyword; indent the line if it means the variable", number)
     for section in sections:
         section.tokens.append(END)
         section.lines.append(section.lines[-1] if section.lines else section.line)
     return sections
 
 
+def _is_compared(rest: str, section: Section) -> bool:
+    """Return whether the rest of a line shows its first word to be a variable, be it named `end` or `gen`."""
+    return rest.startswith(tuple("<>=≤≥")) or (section.kind == "bounds" and rest.lower().rstrip() == "free")
+
+
 class _Words(dict[str, list[Token]]):
     """The tokens in each stretch between blanks. Most recur, so each is split once."""
+
+    def __init__(self) -> None:
+        self.names: set[str] = set()
 
     def __missing__(self, word: str) -> list[Token]:
         pieces = []
@@ -117,6 +137,8 @@ class _Words(dict[str, list[Token]]):
             if kind == "stray":
                 raise InputError(f"unexpected {text!r} in {quoted(word)}")
             pieces.append(Token(kind, match["name"] or _OPERATORS.get(text, text)))
+            if kind == "name":
+                self.names.add(text)
         self[word] = pieces
         return pieces
 

@@ -135,7 +135,26 @@ def test_typed_text_may_follow_a_textbook(typed, formal):
     assert parse(f"max z = 3x + 5y\nsubject to\nx + 2y <= 4\n{typed}") == expected
 
 
-@pytest.mark.parametrize("line", ["x, y >= 1", "x, t >= 0", "x, y >= 0, free", "x, y", "x + y integer", "x: y free"])
+@pytest.mark.parametrize(
+    "line", ["x, y >= 1", "x, t >= 0", "x, y >= 0, free", "x, y", "x + y integer", "x: y free"]
+)
 def test_a_list_with_no_single_meaning_is_refused(line):
     with pytest.raises(InputError, match="line 3"):
         parse(f"max x + y\nst x + y <= 4\n{line}")
+
+
+@pytest.mark.parametrize("word", ["st", "end", "gen", "bin", "int", "min", "bounds", "semi"])
+@pytest.mark.parametrize(
+    "bound, lower, upper", [("<= 5", 0, 5), ("free", None, None), ("= 2", 2, 2), (">= -1", -1, None)]
+)
+def test_a_variable_may_be_named_like_a_keyword(word, bound, lower, upper):
+    problem = parse(
+        f"Maximize\n x + {word}\nSubject To\n x <= 1\nBounds\n {word} {bound}\nGenerals\n {word}\n x\nEnd"
+    )
+    assert (problem.variable_names, problem.shape[0], problem.integer) == (("x", word), 1, (True, True))
+    assert (problem.lower, problem.upper) == ((0, lower), (None, upper))
+
+
+def test_a_word_that_may_be_a_keyword_or_a_variable_gets_a_warning():
+    with pytest.warns(InputWarning, match="line 4: bin is read as a keyword"):
+        assert parse("Maximize\n x + bin\nGenerals\nbin\nx\nEnd").upper == (1, None)
