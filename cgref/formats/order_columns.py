@@ -32,6 +32,7 @@ _IDENTIFIERS = {"part", "item", "order", "job", "line", "row", "drawing", "artic
 _UNIT = re.compile(
     r"[(\[]?(|-|[mcd]?m|in|inch|ft|pcs?|stk|x)\.?[)\]]?", re.IGNORECASE
 )  # In a row below the header.
+_TIMES = ("x", "×", "*", "@", "of", "à")
 _HEAD = 200  # The header is sought within so many lines.
 _FIX = "name the columns 'length' and 'quantity' in a header"
 
@@ -146,4 +147,6 @@ def _without_header(source: Source, rows: list[Record], delimiter: str) -> Table
         found = f"{len(numeric)} number{'s' * (len(numeric) > 1)}"
         raise source.error(f"expected a length and a quantity, found {found}; {_FIX}{hint}", first.line)
     label = next((k for row in rows for k in row.filled if k not in numeric), None)
+    if first[numeric[0] + 1].lower() in _TIMES and numeric[1] == numeric[0] + 2:
+        raise source.error(f"in a product such as 3 x 100, either could be the length; {_FIX}", first.line)
     return Table(rows, delimiter, numeric[0], numeric[1], label)

@@ -100,6 +100,8 @@ def test_a_guess_is_warned_of(saved, content, warning):
         ("length;qty\n1.250;3", "line 2: 1.250 could mean 1250 or 1.25"),
         ("length;qty\n1,5;3\n2.5;1", "line 3: '2.5' is no number in a file whose decimal mark is ','"),
         ("length,width,qty\n1,2,3", "line 1: both 'length' and 'width' could be the length"),
+        ("3 x 100\n2 x 250", "line 1: in a product such as 3 x 100, either could be the length"),
+        ("Job 7\n100;×;3", "line 2: in a product"),
         ("a,b\n1,2", "line 1: cannot tell which"),
         ("length,qty\n1 m,2\n30 cm,1", "line 3: the lengths mix the units"),
         ("3\n100\n45 97\n36 610\n", "line 4: the file ends where the length of item 3 should be"),
