@@ -24,6 +24,7 @@ _REPEAT = "note: repeat any options that changed the problem when it was solved,
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s CERTIFICATE [--problem FILE] [options]"
     parser.add_argument("certificate", metavar="CERTIFICATE", help="a JSON or VIPR file; it may be gzipped")
     parser.add_argument("--problem", dest="file", metavar="FILE", help="confirm that it is about this file")
     parser.add_argument("--relax", action="store_true", help="it is about the LP relaxation of that file")
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the most steps to spend (default {WORK_LIMIT})",
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
-    kinds.add_options(parser)
+    kinds.add_options(parser, solving=False)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -71,5 +72,5 @@ def _problem(args: argparse.Namespace) -> Any:
     if args.generate:
         raise misuse("--generate goes with a .mop file")
     kind = kinds.chosen(args)
-    problem = kind.problem(kind.read(args), args)
+    problem = kinds.problem(kind, kind.read(args))
     return problem.relaxed() if args.relax else problem

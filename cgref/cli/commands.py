@@ -38,6 +38,7 @@ def _run(argv: list[str]) -> int:
         prog="cgref",
         description="Solve linear and integer programs exactly, with certificates.",
         epilog=_STATUSES,
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"cgref {__version__}")
     choices = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")

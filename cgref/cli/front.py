@@ -12,6 +12,7 @@ HELP = "find all nondominated points of a .mop file, and prove that none is miss
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE.mop [options]"
     parser.add_argument(
         "file", metavar="FILE", help="MPS in which every N row is an objective; it may be gzipped"
     )
@@ -28,8 +29,13 @@ def read(args: argparse.Namespace) -> Any:
     """Return the problem in the file, as --relax and --generate change it."""
     from cgref.exact import InputError
     from cgref.formats import read_mop
+    from cgref.formats.text import suffix
     from cgref.multiobjective import with_listed_columns
 
+    if suffix(args.file) == ".lp":
+        raise InputError(
+            "an LP file has one objective; for several, write MPS with an N row for each", args.file
+        )
     problem = read_mop(args.file)
     if len(problem.objectives) < 2:
         raise InputError(
@@ -42,7 +48,7 @@ def read(args: argparse.Namespace) -> Any:
 def main(args: argparse.Namespace) -> int:
     from cgref.multiobjective import front
 
-    if (args.certificate or "").lower().endswith((".vipr", ".vipr.gz")):
+    if console.is_vipr(args.certificate):
         raise misuse("VIPR cannot describe a front; save the certificate as a .json file")
     if args.method is not None and args.relax:
         raise misuse("--method chooses how to reach integers, which --relax does not ask for")

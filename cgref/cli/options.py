@@ -6,7 +6,6 @@ import argparse
 from importlib import import_module
 from pkgutil import iter_modules
 from types import ModuleType
-from typing import Any
 
 from cgref.views import console
 
@@ -43,16 +42,6 @@ def positive_integer(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"expected a whole number that is at least 1, not {text!r}")
     return int(text)
-
-
-def number(text: str | None, flag: str) -> Any:
-    """Return the exact value of an option, or None if it is not given."""
-    from cgref.exact import InputError, rational
-
-    try:
-        return None if text is None else rational(text)
-    except InputError as error:
-        raise misuse(f"{flag}: {error.cause}; write it as in 12.5 or 25/2, without a unit") from None
 
 
 def misuse(cause: str) -> Exception:

@@ -57,7 +57,7 @@ def walk_through(example: Example, args: argparse.Namespace) -> int:
 
 def run_module(example: Example, argv: Sequence[str] | None = None) -> int:
     """Be the command `python -m cgref.examples.NAME`."""
-    parser = argparse.ArgumentParser(description=example.summary)
+    parser = argparse.ArgumentParser(description=example.summary, allow_abbrev=False)
     console.add_view_options(parser)
     args = parser.parse_args(argv)
     return console.guarded(lambda: walk_through(example, args))
@@ -66,7 +66,7 @@ def run_module(example: Example, argv: Sequence[str] | None = None) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Be the command `cgref examples`."""
     parser = argparse.ArgumentParser(
-        prog="cgref examples", description="List the worked examples, or run one."
+        prog="cgref examples", description="List the worked examples, or run one.", allow_abbrev=False
     )
     parser.add_argument("name", nargs="?", metavar="NAME", help="an example, a paper's folder, or all")
     console.add_view_options(parser)

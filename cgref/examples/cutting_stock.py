@@ -9,7 +9,6 @@ only as claims beside computed ones.
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
@@ -28,8 +27,8 @@ from cgref.colgen import (
     rules,
 )
 from cgref.cuts import CGFunction, CutSaddlePoint, given_cuts
-from cgref.exact import InputError, Rational, Vector, rational
-from cgref.examples import catalogue
+from cgref.exact import Rational, Vector
+from cgref.examples import _order_list
 from cgref.examples.comparison import LOST, compare, is_dual_optimum, is_farkas_ray, is_optimum
 from cgref.examples.example import Certified, Compared, Erratum, Example
 from cgref.examples.papers import EHRGOTT_TIND
@@ -38,7 +37,7 @@ from cgref.model.steps.columns import FunctionPriced, GenerationEnded, PricingRo
 from cgref.model.steps.cuts import ColumnLifted, CutAdded, DualFunctionFound
 from cgref.model.steps.simplex import LPSolved
 from cgref.simplex import Tableau, prefer_duals, solve_lp
-from cgref.views import console, programs
+from cgref.views import programs
 from cgref.views.document import Blocks, Paragraph, Pause, formula, heading, paragraph, table
 from cgref.views.inline import Text, math, say
 from cgref.views.story import Story, figures
@@ -312,42 +311,9 @@ EXAMPLE = Example(
 )
 
 
-def _number(text: str | None, flag: str) -> Rational | None:
-    try:
-        return None if text is None else rational(text)
-    except InputError as error:
-        raise InputError(f"{flag}: {error.cause}; write it as in 12.5 or 25/2, without a unit") from None
-
-
-def _solve_file(args: argparse.Namespace) -> int:
-    run = console.start(args, trace=bool(args.report))
-    instance = CuttingStock.read(
-        args.file, stock=_number(args.stock, "--stock"), kerf=_number(args.kerf, "--kerf") or 0
-    )
-    with run.interruptible():
-        result = solve_cutting_stock(instance, run=run)
-    return console.finish(result, args)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Walk through the paper's examples, or solve an order list. Return the exit status."""
-    parser = argparse.ArgumentParser(
-        prog="python -m cgref.examples.cutting_stock",
-        description="Walk through Ehrgott and Tind's cutting stock examples, or solve your own order list.",
-    )
-    parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="an order list, as CSV or in a layout of BPPLIB"
-    )
-    parser.add_argument("--stock", metavar="L", help="the length of the stock, which a CSV file needs")
-    parser.add_argument("--kerf", metavar="K", help="the length that each cut destroys")
-    console.add_options(parser)
-    args = parser.parse_args(argv)
-    if args.file is not None:
-        return console.guarded(lambda: _solve_file(args))
-    for option in ("stock", "kerf", "time_limit", "node_limit", "certificate", "plot", "json"):
-        if getattr(args, option) is not parser.get_default(option):
-            parser.error(f"--{option.replace('_', '-')} applies to an order list: give its FILE")
-    return console.guarded(lambda: catalogue.walk_through(EXAMPLE, args))
+    return _order_list.main(EXAMPLE, argv)
 
 
 if __name__ == "__main__":

@@ -11,16 +11,19 @@ import os
 import shutil
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cgref.exact import Rational
     from cgref.model import Progress, Run
+    from cgref.views.story import Story
 
 FINISHED, REJECTED, BAD_INPUT, LIMIT, CONDITIONAL, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
+_OUTPUTS = ("certificate", "report", "plot")
 _CLEAR_LINE = "\r" + " " * 79 + "\r"
 
 
@@ -106,12 +109,30 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--no-check", action="store_true", help="do not run the checker on the certificate")
 
 
+def number(text: str | None, flag: str) -> Rational | None:
+    """Return the exact value of an option, or None if it is not given."""
+    from cgref.exact import InputError, rational
+
+    try:
+        return None if text is None else rational(text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error.cause}; write it as in 12.5 or 25/2, without a unit") from None
+
+
+def is_vipr(path: str | None) -> bool:
+    """Return whether the name of a certificate asks for VIPR."""
+    return (path or "").lower().endswith((".vipr", ".vipr.gz"))
+
+
 def check_outputs(args: argparse.Namespace) -> None:
     """Refuse an output that cannot be written, before any time is spent."""
     from cgref.exact import InputError
     from cgref.views import drawing, output
 
-    paths = {key: path for key in ("report", "plot", "certificate") if (path := getattr(args, key, None))}
+    paths = {key: path for key in _OUTPUTS if (path := getattr(args, key, None)) is not None}
+    for key, path in paths.items():
+        if not path:
+            raise InputError(f"--{key} needs the name of a file, and this one is empty")
     if "report" in paths:
         output.report_format(paths["report"])
     if not paths.get("certificate", ".json").lower().removesuffix(".gz").endswith((".json", ".vipr")):
@@ -139,6 +160,8 @@ def start(args: argparse.Namespace, *, trace: bool | None = None) -> Run:
     from cgref.model import Run
 
     check_outputs(args)
+    if args.form != "tableau" and not (args.trace or args.pivots or args.report):
+        _complain("warning: --form has no effect without --pivots, --trace or --report")
     wanted = args.trace or args.pivots or (args.report or args.plot if trace is None else trace)
     progress = _show_progress if sys.stderr is not None and sys.stderr.isatty() else None
     return Run(time_limit=args.time_limit, node_limit=args.node_limit, trace=bool(wanted), progress=progress)
@@ -155,61 +178,66 @@ def _show_progress(progress: Progress) -> None:
         print(f"\r{line[:79]:79}", end="", file=sys.stderr, flush=True)
 
 
-def finish(result: Any, args: argparse.Namespace, extra: Mapping[str, Any] | None = None) -> int:
+def finish(result: Any, args: argparse.Namespace) -> int:
     """Print the answer, write the files that were asked for, and return the exit status.
 
-    `extra` adds to the keys of the JSON object, or replaces them.
+    An output that fails does not cost the others. The quick ones come first, in case of a Ctrl-C.
     """
     from cgref.exact import InputError
-    from cgref.views import output
-    from cgref.views.document import Document
     from cgref.views.story import Story
 
     if sys.stderr is not None and sys.stderr.isatty():
         print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
-    story = Story(args.pivots, args.form, check=not args.no_check)
-    failure = None
-    try:
-        if args.certificate:
-            _save_certificate(result, args.certificate)
-    except InputError as error:
-        failure = error  # The answer is still worth printing.
-    if args.trace or args.pivots:
-        show(output.document_of(result, story), sys.stderr if args.json else None)
-    elif not args.json:
-        show(Document("", story.conclude(result)))
-    if args.json:
-        show(json.dumps(_answer(result) | dict(extra or {})))
-    if failure is not None:
-        raise failure
-    if args.report:
-        stepping = output.report_format(args.report) == "html"
-        output.report(output.document_of(result, story.fresh(stepping=stepping)), args.report)
-    if args.plot:
-        _plot(result, args.plot)
+    story, failed = Story(args.pivots, args.form, check=not args.no_check), False
+    outputs: list[tuple[object, Callable[[], None]]] = [
+        (args.certificate, lambda: _save_certificate(result, args.certificate)),
+        (args.json, lambda: show(json.dumps(_answer(result)))),
+        (args.trace or args.pivots or not args.json, lambda: _tell(result, story, args)),
+        (args.report, lambda: _report(result, story, args.report)),
+        (args.plot, lambda: _plot(result, args.plot)),
+    ]
+    for wanted, write in outputs:
+        try:
+            if wanted:
+                write()
+        except InputError as error:
+            _complain(f"error: {error}")
+            failed = True
     if any(verdict.status == "rejected" for _, verdict in story.verdicts.values()):
         return REJECTED
-    return LIMIT if result.status == "limit" else FINISHED
+    return BAD_INPUT if failed else LIMIT if result.status == "limit" else FINISHED
+
+
+def _tell(result: Any, story: Story, args: argparse.Namespace) -> None:
+    """Print the answer, after any steps, and only then run the checker, which may take a while."""
+    from cgref.views.document import Document
+    from cgref.views.output import document_of
+    from cgref.views.topics.results import verdict
+
+    stream, unchecked = sys.stderr if args.json else sys.stdout, story.fresh(check=False)
+    traced = args.trace or args.pivots
+    show(document_of(result, unchecked) if traced else Document("", unchecked.conclude(result)), stream)
+    if story.check:
+        show("", stream)
+        show(Document("", list(verdict(result, story))), stream)
+
+
+def _report(result: Any, story: Story, path: str) -> None:
+    from cgref.views.output import document_of, report, report_format
+
+    report(document_of(result, story.fresh(stepping=report_format(path) == "html")), path)
 
 
 def _plot(result: Any, path: str) -> None:
     """Draw the answer. A run that ends with nothing to draw is no misuse, and keeps its exit status."""
-    from cgref.exact import InputError
     from cgref.views import output
     from cgref.views.story import figures
 
     if figures(result):
         output.plot(result, path)
-    elif result.status == "optimal":
-        raise InputError(
-            "this answer has no picture. There are pictures of a model with two variables, of a search tree, "
-            "and of the solutions of --as and --dec",
-            path,
-        )
     else:
-        _complain(
-            f"warning: {path} is not written: the status is {result.status}, and there is nothing to draw"
-        )
+        cause = "it was over too soon" if result.status == "optimal" else f"its status is {result.status}"
+        _complain(f"warning: {path} is not written: the run left nothing to draw, as {cause}")
 
 
 def _answer(result: Any) -> dict[str, Any]:
@@ -223,7 +251,7 @@ def _answer(result: Any) -> dict[str, Any]:
 
 def _save_certificate(result: Any, path: str) -> None:
     """Write a result's certificate in the format that the file's name asks for."""
-    if path.lower().endswith((".vipr", ".vipr.gz")):
+    if is_vipr(path):
         from cgref.formats.vipr import write_vipr
 
         write_vipr(result, path)

@@ -16,6 +16,8 @@ from cgref.exact import to_text
 FILES = {
     "shop.lp": "max 5 x + 4 y\nst\n wood: 6 x + 4 y <= 25\n x + 2 y <= 6\ngeneral x y\nend",
     "other.lp": "max 5 x + 4 y\nst\n wood: 6 x + 4 y <= 26\n x + 2 y <= 6\ngeneral x y\nend",
+    "three.lp": "max 3 x + 2 y + z\nst\n x + y + z <= 1\ngeneral x y z\nend",
+    "one.dec": "NBLOCKS 1\nBLOCK 1 wood\n",
     "none.lp": "min x\nbounds\n x <= -1\nend",
     "cut.lp": "max x\nst\n x <=",
     "orders.csv": "label;length;quantity\nTür;4,5;3\nsill;3;2\n",
@@ -178,6 +180,14 @@ def test_a_number_too_long_for_python_to_print_is_printed_saved_and_checked(run)
         ("solve shop.lp --certificate proof.txt", ".json"),
         ("solve shop.lp --report steps.docx", ".md"),
         ("check proof.json --as cutting-stock", "--problem"),
+        ("check proof.json --problem shop.lp --ranges", "unrecognized"),
+        ("solve shop.lp --certificate=", "--certificate needs the name of a file"),
+        ("solve shop.lp --dec one.dec --certificate proof.vipr", "VIPR"),
+        ("solve one.dec", "after --dec"),
+        ("solve absent --as set-partitioning --relax --prove", "--prove is about the search for integers"),
+        ("solve absent --as routing --relax --column-limit 9", "--relax"),
+        ("front shop.lp", "an LP file has one objective"),
+        ("examples cutting_stock --piv", "unrecognized"),
         ("examples absent", "absent"),
     ],
 )
@@ -223,12 +233,41 @@ def test_a_closed_pipe_is_no_error_and_loses_no_certificate():
     assert cgref.check("proof.json")
 
 
-@pytest.mark.parametrize(("options", "expected"), [("--time-limit 0", 3), ("", 2)])
-def test_a_missing_picture_does_not_hide_that_a_limit_was_reached(run, options, expected):
+@pytest.mark.parametrize("options", ["--relax", "--method cuts", "--relax --ranges"])
+def test_a_picture_that_cannot_exist_is_refused_before_the_solver_starts(run, options):
     pytest.importorskip("matplotlib")
-    Path("three.lp").write_text("max x + y + z\nst\n x + y + z <= 1\nend")
-    status, _, err = run(f"solve three.lp --plot out.svg {options}")
-    assert status == expected and "out.svg" in err and "trace=True" not in err and not Path("out.svg").exists()
+    status, out, err = run(f"solve three.lp {options} --plot out.svg --certificate proof.json")
+    assert (status, out) == (2, "") and "two variables" in err and not Path("proof.json").exists()
+
+
+@pytest.mark.parametrize(("options", "expected"), [("--time-limit 0", 3), ("", 0)])
+def test_a_run_that_leaves_nothing_to_draw_keeps_its_status_and_its_other_outputs(run, options, expected):
+    pytest.importorskip("matplotlib")
+    status, out, err = run(f"solve three.lp {options} --plot out.svg --report out.md --certificate out.json")
+    assert status == expected and "verified" in out and err.startswith("warning: out.svg is not written")
+    assert sorted(path.name for path in Path().glob("out.*")) == ["out.json", "out.md"]
+
+
+def test_an_output_that_fails_does_not_cost_the_others(run):
+    Path("open.lp").write_text("max x\nst\n x >= 1\nend")
+    status, out, err = run("solve open.lp --json --certificate proof.vipr --report steps.md")
+    assert (status, json.loads(out)["status"]) == (2, "unbounded") and "cannot write VIPR" in err
+    assert "Unbounded" in Path("steps.md").read_text(encoding="utf-8")
+
+
+def test_the_answer_is_out_before_the_checker_starts(run, monkeypatch):
+    def impatient(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cgref.views.topics.results.check", impatient)
+    status, out, _ = run("solve shop.lp")
+    assert status == 130 and "The objective is 20" in out and "verdict" not in out
+
+
+@pytest.mark.parametrize("option", ["--jobs 2", "--form dictionary"])
+def test_an_option_without_effect_gets_a_warning(run, option):
+    status, _, err = run(f"solve shop.lp {option}")
+    assert status == 0 and err.startswith(f"warning: {option.split()[0]} has no effect")
 
 
 def test_a_forgotten_option_is_named(run):

@@ -11,7 +11,7 @@ import pytest
 import cgref
 from cgref.colgen import price_against_cuts, price_at_leaves
 from cgref.cuts import CGFunction
-from cgref.examples import catalogue, cutting_stock
+from cgref.examples import _order_list, catalogue, cutting_stock
 from cgref.examples.cutting_stock import EXAMPLE, main
 from tests.theorems.marks import states
 
@@ -128,10 +128,8 @@ def test_a_limit_gives_status_3_and_a_plan_that_is_not_called_optimal(orders, ca
 
 
 def test_a_rejected_certificate_gives_status_1(orders, capsys, monkeypatch):
-    solve = cutting_stock.solve_cutting_stock
-    monkeypatch.setattr(
-        cutting_stock, "solve_cutting_stock", lambda *a, **k: replace(solve(*a, **k), bound=12)
-    )
+    solve = _order_list.solve_cutting_stock
+    monkeypatch.setattr(_order_list, "solve_cutting_stock", lambda *a, **k: replace(solve(*a, **k), bound=12))
     assert main([orders, *CSV]) == 1 and "rejected" in capsys.readouterr().out
 
 

@@ -22,12 +22,8 @@ COLUMN_LIMIT = {
 
 
 def solve_with(solver: Callable[..., Result], instance: Any, args: Namespace, run: Run) -> Result:
-    """Solve an instance, or the LP relaxation of its master."""
-    from cgref import api
-
+    """Solve an instance by the method that is asked for."""
     limit = {} if args.column_limit is None else {"column_limit": args.column_limit}
-    if limit and (args.relax or args.method == "branch"):
+    if limit and args.method == "branch":
         raise misuse("--column-limit goes with the method enumerate")
-    if args.relax:
-        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     return solver(instance, args.method or "enumerate", engine=args.engine, run=run, **limit)

@@ -10,7 +10,7 @@ from cgref.cli.options import positive_integer
 
 if TYPE_CHECKING:
     from cgref.applications.assignment import Assignment
-    from cgref.model import Problem, Result, Run
+    from cgref.model import Result, Run
 
 HELP = "generalised assignment, in the layout of OR-Library"
 METHODS = _enumerating.METHODS
@@ -22,18 +22,14 @@ OPTIONS = {
         "help": "which instance of the file to take, by default the first",
     },
     "--maximize": {"action": "store_true", "help": "the costs are profits"},
-    **_enumerating.COLUMN_LIMIT,
 }
+SOLVER_OPTIONS = _enumerating.COLUMN_LIMIT
 
 
 def read(args: Namespace) -> Assignment:
     from cgref.applications.assignment import Assignment
 
     return Assignment.read(args.file, args.instance, maximize=args.maximize)
-
-
-def problem(instance: Assignment, args: Namespace) -> Problem:
-    return instance.problem
 
 
 def solve(instance: Assignment, args: Namespace, run: Run) -> Result:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from cgref.cli.options import number
+from cgref.views.console import number
 
 if TYPE_CHECKING:
     from cgref.applications.cutting_stock import CuttingStock
-    from cgref.model import Problem, Result, Run
+    from cgref.model import Result, Run
 
 HELP = "an order list, as CSV or in a layout of BPPLIB"
 METHODS = ("branch", "dive")
@@ -25,16 +25,9 @@ def read(args: Namespace) -> CuttingStock:
     return CuttingStock.read(args.file, stock=number(args.stock, "--stock"), kerf=number(args.kerf, "--kerf"))
 
 
-def problem(instance: CuttingStock, args: Namespace) -> Problem:
-    return instance.problem
-
-
 def solve(instance: CuttingStock, args: Namespace, run: Run) -> Result:
-    from cgref import api
     from cgref.applications.cutting_stock import solve_cutting_stock
 
-    if args.relax:
-        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     if args.method == "dive":
         return solve_cutting_stock(instance, branch=None, engine=args.engine, run=run)
     return solve_cutting_stock(instance, engine=args.engine, run=run)

@@ -6,7 +6,6 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from cgref.cli.kinds import model
-from cgref.cli.options import misuse
 
 if TYPE_CHECKING:
     from cgref.formats.dec import Decomposition
@@ -14,10 +13,11 @@ if TYPE_CHECKING:
 
 HELP = "a linear or mixed-integer program with blocks"
 CHOSEN_BY = "--dec"
+REFORMULATES = True
 METHODS = ("branch", "convexify", "bound")
 OPTIONS = {
     "--dec": {"metavar": "FILE", "help": "solve by branch-and-price, over the blocks in this .dec file"},
-    **{flag: model.OPTIONS[flag] for flag in ("--format", "--infinity")},
+    **model.OPTIONS,
 }
 
 
@@ -28,7 +28,7 @@ def read(args: Namespace) -> tuple[Problem, Decomposition]:
     return program, read_dec(args.dec, program)
 
 
-def problem(instance: tuple[Problem, Decomposition], args: Namespace) -> Problem:
+def problem(instance: tuple[Problem, Decomposition]) -> Problem:
     return instance[0]
 
 
@@ -36,7 +36,5 @@ def solve(instance: tuple[Problem, Decomposition], args: Namespace, run: Run) ->
     from cgref.colgen.decomposition import dantzig_wolfe
 
     program, blocks = instance
-    if (args.certificate or "").lower().endswith((".vipr", ".vipr.gz")):
-        raise misuse("VIPR cannot describe the generated columns of --dec; save a .json file")
     program = program.relaxed() if args.relax else program
     return dantzig_wolfe(program, blocks, method=args.method or "branch", engine=args.engine, run=run)

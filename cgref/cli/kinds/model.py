@@ -5,7 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from cgref.cli.options import misuse, number
+from cgref.cli.options import misuse
+from cgref.views.console import number
 
 if TYPE_CHECKING:
     from cgref.model import Problem, Result, Run
@@ -14,7 +15,6 @@ HELP = "a linear or mixed-integer program"
 CHOSEN_BY = None
 METHODS = ("branch", "cuts")
 OPTIONS = {
-    "--ranges": {"action": "store_true", "help": "add the ranges of an LP's costs and right sides"},
     "--format": {
         "choices": ("lp", "mps", "free-mps", "fixed-mps"),
         "help": "the format; by default the content decides",
@@ -22,10 +22,20 @@ OPTIONS = {
     "--infinity": {
         "metavar": "X",
         "default": "1e30",
-        "help": "a bound of this size is infinite (default 1e30)",
+        "help": "a bound of this size is infinite (default 1e30; with inf, none is)",
     },
 }
-_LIKELY = {".csv": "cutting-stock", ".vrp": "routing"}
+SOLVER_OPTIONS = {
+    "--ranges": {"action": "store_true", "help": "add the ranges of an LP's costs and right sides"},
+}
+_ADVICE = {
+    ".csv": "try --as cutting-stock",
+    ".tsv": "try --as cutting-stock",
+    ".vrp": "try --as routing",
+    ".dec": "give the model first, and this file after --dec",
+    ".json": "a certificate goes to cgref check",
+    ".vipr": "a certificate goes to cgref check",
+}
 
 
 def read(args: Namespace) -> Problem:
@@ -33,16 +43,16 @@ def read(args: Namespace) -> Problem:
     from cgref.exact import InputError
     from cgref.formats.text import suffix
 
-    infinity = None if args.infinity == "inf" else number(args.infinity, "--infinity")
+    infinity = None if args.infinity.lower() in ("inf", "infinity") else number(args.infinity, "--infinity")
     try:
         return formats.read(args.file, format=args.format, infinity=infinity)
     except InputError as error:
-        if error.line is None or (kind := _LIKELY.get(suffix(args.file))) is None:
+        if error.line is None or (advice := _ADVICE.get(suffix(args.file))) is None:
             raise
-        raise InputError(f"this is neither MPS nor LP; try --as {kind}", error.file, error.line) from None
+        raise InputError(f"this is neither MPS nor LP; {advice}", error.file, error.line) from None
 
 
-def problem(instance: Problem, args: Namespace) -> Problem:
+def problem(instance: Problem) -> Problem:
     return instance
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from cgref.cli.options import number
+from cgref.views.console import number
 
 if TYPE_CHECKING:
     from cgref.applications.ring import RingNetwork
-    from cgref.model import Problem, Result, Run
+    from cgref.model import Result, Run
 
 HELP = "a demand matrix for ring network design"
 METHODS = ("branch", "node-sets", "thesis")
@@ -25,16 +25,9 @@ def read(args: Namespace) -> RingNetwork:
     return RingNetwork.read(args.file, capacity=number(args.capacity, "--capacity"), split=args.split)
 
 
-def problem(instance: RingNetwork, args: Namespace) -> Problem:
-    return instance.problem
-
-
 def solve(instance: RingNetwork, args: Namespace, run: Run) -> Result:
-    from cgref import api
     from cgref.applications.ring import rules, solve_rings
 
-    if args.relax:
-        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     theirs = rules.thesis_ndsa if instance.split else rules.thesis_nd
     branch = {"thesis": theirs, "node-sets": rules.sets_first}.get(args.method)
     return solve_rings(instance, branch=branch, engine=args.engine, run=run)

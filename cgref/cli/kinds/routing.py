@@ -10,7 +10,7 @@ from cgref.cli.options import positive_integer
 
 if TYPE_CHECKING:
     from cgref.applications.routing import Routing
-    from cgref.model import Problem, Result, Run
+    from cgref.model import Result, Run
 
 
 def _fleet(text: str) -> int | str:
@@ -25,18 +25,14 @@ OPTIONS = {
         "type": _fleet,
         "help": "use exactly K vehicles, or any; by default as many as the file states",
     },
-    **_enumerating.COLUMN_LIMIT,
 }
+SOLVER_OPTIONS = _enumerating.COLUMN_LIMIT
 
 
 def read(args: Namespace) -> Routing:
     from cgref.applications.routing import Routing
 
     return Routing.read(args.file, vehicles=args.vehicles)
-
-
-def problem(instance: Routing, args: Namespace) -> Problem:
-    return instance.problem
 
 
 def solve(instance: Routing, args: Namespace, run: Run) -> Result:

@@ -6,15 +6,16 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from cgref.cli.kinds._enumerating import COLUMN_LIMIT
-from cgref.cli.options import misuse, number, positive_integer
+from cgref.cli.options import misuse, positive_integer
+from cgref.views.console import number
 
 if TYPE_CHECKING:
     from cgref.applications.set_partitioning import SetPartitioning
-    from cgref.model import Problem, Result, Run
+    from cgref.model import Result, Run
 
 HELP = "columns with their costs, in the layout of OR-Library"
 METHODS = ("enumerate", "branch", "standard", "boxstep", "subgradient", "iq")
-OPTIONS = {
+SOLVER_OPTIONS = {
     **COLUMN_LIMIT,
     "--alpha": {"metavar": "A", "help": "the first step length of the methods iq and subgradient"},
     "--t-max": {"metavar": "T", "type": positive_integer, "help": "their most steps between two pricings"},
@@ -31,12 +32,7 @@ def read(args: Namespace) -> SetPartitioning:
     return SetPartitioning.read(args.file)
 
 
-def problem(instance: SetPartitioning, args: Namespace) -> Problem:
-    return instance.problem
-
-
 def solve(instance: SetPartitioning, args: Namespace, run: Run) -> Result:
-    from cgref import api
     from cgref.applications.set_partitioning.solving import STRATEGIES, solve_set_partitioning
 
     method: Any = args.method or "enumerate"
@@ -45,12 +41,8 @@ def solve(instance: SetPartitioning, args: Namespace, run: Run) -> Result:
         if method not in ("iq", "subgradient"):
             raise misuse("--alpha and --t-max go with --method iq or subgradient")
         method = STRATEGIES[method](**parameters)
-    if args.column_limit is not None and (args.relax or not (args.prove or method == "enumerate")):
+    if args.column_limit is not None and not (args.prove or method == "enumerate"):
         raise misuse("--column-limit goes with the method enumerate, or with --prove")
-    if args.relax:
-        if args.prove:
-            raise misuse("--prove is about the integer optimum, which --relax does not ask for")
-        return api.solve(instance.problem, relax=True, engine=args.engine, run=run)
     return solve_set_partitioning(
         instance, method, prove=args.prove, column_limit=args.column_limit, engine=args.engine, run=run
     )

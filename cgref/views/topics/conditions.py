@@ -115,7 +115,7 @@ def _json(result: EnumerationResult) -> dict[str, Any]:
         return to_text(number) if number.is_finite else None
 
     if result.condition is None or result.multipliers is None:
-        return {}
+        return {"multipliers": None, "condition": None}
     margins = [
         {"subset": m.subset, "reduced_cost": text(m.reduced_cost), "needed": text(m.needed), "holds": m.holds}
         for m in result.condition.margins
