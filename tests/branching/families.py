@@ -45,6 +45,14 @@ def partitioning(seed, m=8, n=45):
     return Problem.build(costs, rows, upper=rng.choice([1, None]), integer=True)
 
 
+def nested_partitioning(seed, m=8, n=45):
+    """Set partitioning with further rows, each of which has the columns of another row and a few more."""
+    rng, problem = random.Random(seed), partitioning(seed, m, n)
+    inner = [problem.matrix.row(rng.randrange(m)).support() for _ in range(4)]
+    outer = [at + rng.sample(range(n), rng.randint(0, 3)) for at in inner]
+    return problem.with_rows([Row(dict.fromkeys(at, 1), 1, 1) for at in outer])
+
+
 def general(seed, n=7):
     """Entries of both signs, equations, ranges, and variables that only a row holds in."""
     rng = random.Random(seed)

@@ -8,8 +8,8 @@ from itertools import count
 import pytest
 
 import cgref
-from cgref.branching import branch_and_bound, solve_mip
-from cgref.branching.mip import search
+from cgref.branching import Tree, branch_and_bound, solve_mip
+from cgref.branching.mip import root, search
 from cgref.exact import InputError, rational
 from cgref.formats.vipr import write_vipr
 from cgref.model import Problem, Row, Run
@@ -20,6 +20,7 @@ from tests.branching.families import (
     fixed_charge,
     general,
     knapsacks,
+    nested_partitioning,
     partitioning,
     regression,
 )
@@ -78,11 +79,27 @@ def test_heuristics_find_a_point_at_the_root(thorough):
     assert problem.violation(found.x) is None and none.x is None
 
 
-def test_partitioning_problems_branch_on_pairs_of_rows_and_drop_fixed_columns(monkeypatch):
+def test_nested_partitioning_rows_fix_columns_and_go_with_a_proof(monkeypatch):
     monkeypatch.setattr(search, "_WIDE", 0)
-    results = [solve_mip(partitioning(seed, 12, 100), heuristics=seed % 2 == 0) for seed in range(4)]
-    assert any(isinstance(move, Split) and move.on_row for result in results for move in result.proof.tree)
-    assert all(result.status == "optimal" and cgref.check(result) for result in results)
+    monkeypatch.setattr(root, "_FEW_PARTITIONS", 0)
+    statuses = set()
+    for seed in seeds(12):
+        problem = nested_partitioning(seed, 8, (45, 16)[seed % 3 == 0])
+        result, plain = solve_mip(problem, heuristics=seed % 2 == 0), branch_and_bound(problem)
+        assert (result.status, result.objective) == (plain.status, plain.objective), seed
+        assert cgref.check(result), seed
+        statuses.add(result.status)
+    assert statuses == {"optimal", "infeasible"}
+
+
+def test_of_three_nested_rows_one_stays_and_a_column_that_may_be_negative_spoils_it(monkeypatch):
+    monkeypatch.setattr(root, "_FEW_PARTITIONS", 0)
+    rows = [Row([1, 1, 0, 0], 1, 1), Row([1, 1, 1, 1], 1, 1), Row([1, 1, 0, 0], 1, 1)]
+    for lower, left, optimum in ((0, 1, 1), (-1, 2, 0)):
+        problem = Problem.build([1, 2, -1, 0], rows, lower=[0, 0, 0, lower], upper=1, integer=True)
+        mip = search.MipSearch(Tree(problem, Run()), "auto", cuts=True, heuristics=True)
+        mip.solve()
+        assert (mip.root.core.shape[0], mip.tree.incumbent_value) == (left, optimum)
 
 
 @pytest.mark.parametrize("options", [{"cuts": False}, {"heuristics": False}])

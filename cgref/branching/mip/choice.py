@@ -1,21 +1,18 @@
 """Reliability branching: pseudo-costs choose, and trial LPs stand in until they have been seen often enough.
 
-A pseudo-cost is the mean rise of the LP value per unit by which a branch moved a variable. Partitioning
-problems also branch on the sum of the columns that cover two rows together (Ryan and Foster).
+A pseudo-cost is the mean rise of the LP value per unit by which a branch moved a variable.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import floor, inf, prod
+from math import floor, inf
 
 import numpy as np
 
 from cgref.branching.mip.core import Core
-from cgref.branching.mip.ledger import Ledger
-from cgref.branching.mip.region import Change, Region
+from cgref.branching.mip.region import Region
 from cgref.branching.mip.relaxation import Relaxation
-from cgref.branching.mip.safe import Deduction, Multipliers
 from cgref.branching.tree import Branch
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model.proof import Split
@@ -27,12 +24,11 @@ _PIVOTS = 30
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """A branch on a variable of the core, or else one with the `deductions` of its down and its up side."""
+    """A branch on a variable of the core, and the fractional part of its value."""
 
     branch: Branch
-    variable: int | None = None
-    fraction: float = 0.5
-    deductions: tuple[tuple[Deduction, ...], ...] = ((), ())
+    variable: int
+    fraction: float
 
     @classmethod
     def on(cls, core: Core, j: int, at: int, value: float, up_first: bool = True) -> Choice:
@@ -97,70 +93,3 @@ class Chooser:
             gains[0, k] == inf or fractions[k] > 0.3 or gains[1, k] <= gains[0, k]
         )
         return Choice.on(lp.core, j, floor(x[j]), float(x[j]), bool(up_first))
-
-
-def choose_pair(
-    lp: Relaxation, region: Region, x: FloatArray, value: float, stop: float, ledger: Ledger, trials: int
-) -> Choice | None:
-    """Return the best branch on whether one column covers both of two partitioning rows, if any is fractional."""
-    core, used = lp.core, (x > 1e-6).nonzero()[0]
-    rows, part = core.partition_rows, core.matrix.select_columns(used)
-    table = np.zeros(part.shape)
-    table[part.rows, part.columns] = 1.0
-    table = table[rows]
-    together = np.triu(table * x[used] @ table.T, 1)
-    firsts, seconds = (np.abs(together - 0.5) < 0.499).nonzero()
-    if not len(firsts):
-        return None
-    # Pairs that the same columns cover split the point alike, so only the one with most columns is tried.
-    lengths = np.diff(core.matrix.by_rows[0])[rows]
-    weights = np.minimum(together, 1 - together)[firsts, seconds] * np.sqrt(
-        lengths[firsts] * lengths[seconds]
-    )
-    order = np.argsort(-weights, kind="stable")[: 10 * trials]
-    kinds = {(table[firsts[k]] * table[seconds[k]]).tobytes(): k for k in order[::-1].tolist()}
-    best, best_score = 0, -1.0
-    for k in sorted(kinds.values(), key=lambda k: -weights[k])[:trials]:
-        both, *alone = _members(core, rows[firsts[k]], rows[seconds[k]])
-        changes = _zeroed(region, both), _zeroed(region, np.concatenate(alone))
-        reached = [lp.probe(change, stop, _PIVOTS) if trials > 1 else value for change in changes]
-        score = prod(max(r - value, 1e-6) if r < stop else inf for r in reached)
-        if score > best_score:
-            best, best_score = k, score
-        if score == inf:
-            break
-    pair = rows[firsts[best]], rows[seconds[best]]
-    return _pair_choice(core, region, pair, together[firsts[best], seconds[best]], ledger)
-
-
-def _members(core: Core, first: int, second: int) -> tuple[IntArray, IntArray, IntArray]:
-    """Return the columns that cover both rows, only the first, and only the second."""
-    starts, columns, _ = core.matrix.by_rows
-    a, b = (columns[starts[i] : starts[i + 1]] for i in (first, second))
-    marks = np.zeros(core.shape[1], dtype=np.int8)
-    marks[a] = 1
-    marks[b] += 2
-    return a[marks[a] == 3], a[marks[a] == 1], b[marks[b] == 2]
-
-
-def _zeroed(region: Region, variables: IntArray) -> Change:
-    ends = variables[region.upper[variables] > 0] + len(region.upper)
-    return Change(ends, np.zeros(len(ends), dtype=object), np.zeros(len(ends)))
-
-
-def _pair_choice(core: Core, region: Region, pair: tuple[int, int], value: float, ledger: Ledger) -> Choice:
-    """Split the sum over both rows. Each side sets columns to zero, so the LP needs no new row."""
-    both, *alone = _members(core, *pair)
-    number, none = ledger.add(core, both, np.ones(len(both), dtype=np.int64)), np.zeros(0, dtype=np.int64)
-    down = Deduction(Multipliers(core, none, none, ray=True, own=(number, -1)), _zeroed(region, both))
-    up = tuple(
-        Deduction(
-            Multipliers(core, np.array([i]), np.array([-1]), 1, True, (number, 1)), _zeroed(region, only)
-        )
-        for i, only in zip(pair, alone)
-    )
-    names = core.problem.row_names
-    name = ",".join(names[k] if k < len(names) else f"row {k}" for k in core.rows[list(pair)].tolist())
-    return Choice(
-        Branch(Split(number, 0, on_row=True), f"both({name})", float(value)), deductions=((down,), up)
-    )

@@ -176,10 +176,21 @@ class Core:
 
     def combination(self, p: IntArray) -> IntArray:
         """Return p A. The caller uses `int64` for p only if the result fits."""
-        A = self.matrix
-        # Partial sums may wrap around, but their differences are right.
-        sums = np.concatenate([[0], np.cumsum(A.numerators * p[A.rows])])[A.starts]
-        return sums[1:] - sums[:-1]
+        A, total = self.matrix, np.zeros(len(self.columns), dtype=p.dtype)
+        if p.dtype == object:  # Products of Python integers are dear, so the zeros of p are left out.
+            at = (p != 0)[A.rows].nonzero()[0]
+            terms, (filled, firsts) = A.numerators[at] * p[A.rows[at]], _runs(A.columns[at])
+        else:
+            terms, (filled, firsts) = A.numerators * p.take(A.rows), self._filled
+        if len(filled) == len(total) > 0:
+            return np.add.reduceat(terms, firsts)
+        if len(filled):
+            total[filled] = np.add.reduceat(terms, firsts)
+        return total
+
+    @cached_property
+    def _filled(self) -> tuple[IntArray, IntArray]:
+        return _runs(self.matrix.columns)
 
     def point(self, x: Vector) -> Vector:
         """Return a point of the core as a point of the problem."""
@@ -279,6 +290,14 @@ class Core:
             variable_names=tuple(map(names.__getitem__, self.columns.tolist())),
             row_names=tuple(map(str, self.rows.tolist())),
         )
+
+
+def _runs(values: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the distinct values of a sorted array, and where each begins."""
+    new = np.ones(len(values), dtype=bool)
+    np.not_equal(values[1:], values[:-1], out=new[1:])
+    firsts = new.nonzero()[0]
+    return values[firsts], firsts
 
 
 def rationals(numerators: Sequence[int | float], unit: int) -> Bounds:

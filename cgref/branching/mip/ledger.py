@@ -99,8 +99,8 @@ def _needed_bounds(records: list[Any], core: Core) -> list[Any]:
 
 
 def _ends_used(y: Multipliers, core: Core) -> IntArray:
-    # The multipliers of an earlier core, and those of a split sum, use only the bounds of the root.
-    if y.core is not core or y.own is not None:
+    # The multipliers of an earlier core use only the bounds of the root.
+    if y.core is not core:
         return np.zeros(2 * core.shape[1], dtype=bool)
     return y.ends_used()
 

@@ -55,7 +55,7 @@ def mir_cut(core: Core, region: Region, recipe: Recipe, ledger: Ledger) -> MirCu
     """Return the cut of a recipe, unless the equation gives none."""
     (m, n), unit = core.shape, core.unit
     p, q = _multipliers(core, recipe.y)
-    equation = np.concatenate([_on_variables(core, np.arange(m), p), -p])
+    equation = np.concatenate([core.combination(p), -p])
     at = equation.nonzero()[0]
     lower = np.concatenate([region.exact[:n], core.sides.exact[:m]])[at]
     upper = np.concatenate([region.exact[n:], core.sides.exact[m:]])[at]
@@ -99,10 +99,16 @@ def _multipliers(core: Core, y: FloatArray) -> tuple[IntArray, int]:
     while q <= 10**7:
         errors = np.abs(y * q - np.rint(y * q)) * core.row_sizes
         if errors.max() <= 1e-9 * q:
-            return objects([round(value) for value in (y * q).tolist()]), q
+            return _rounded(y * q), q
         q *= max(_denominator(float(y[errors.argmax()] * q % 1)), 2)
     q = int(core.column_size) << 36
-    return objects([round(value) for value in (y * float(q)).tolist()]), q
+    return _rounded(y * float(q)), q
+
+
+def _rounded(values: FloatArray) -> IntArray:
+    whole, at = np.zeros(len(values), dtype=object), values.nonzero()[0]
+    whole[at] = objects([round(value) for value in values[at].tolist()])
+    return whole
 
 
 def _denominator(value: float) -> int:
@@ -114,22 +120,13 @@ def _denominator(value: float) -> int:
     return q
 
 
-def _on_variables(core: Core, rows: IntArray, weights: IntArray) -> IntArray:
-    """Return the weighted sum of some rows, in Python integers."""
-    starts, columns, numerators = core.matrix.by_rows
-    total = np.zeros(core.shape[1], dtype=object)
-    for i, weight in zip(rows.tolist(), weights.tolist()):
-        if weight:
-            span = slice(starts[i], starts[i + 1])
-            total[columns[span]] += objects(numerators[span]) * weight
-    return total
-
-
 def _expanded(core: Core, at: IntArray, weights: IntArray) -> IntArray:
     """Return a sum of variables and activities as a sum of variables."""
-    n = core.shape[1]
-    total = _on_variables(core, at[at >= n] - n, weights[at >= n])
-    total[at[at < n]] += weights[at < n]
+    (m, n), own = core.shape, at < core.shape[1]
+    p = np.zeros(m, dtype=object)
+    p[at[~own] - n] = weights[~own]
+    total = core.combination(p)
+    total[at[own]] += weights[own]
     return total
 
 

@@ -16,12 +16,16 @@ from cgref.simplex.engine import Estimate
 from cgref.simplex.guided import GuidedEngine
 from cgref.simplex.guided.trials import Trials
 
+_TINY = 100  # entries. A tree needs few exact solves, so the tableau loses sooner than on one LP.
+
 
 class Relaxation:
     """An engine for a core. Its values leave out the core's offset. Each LP is counted in `run.counts["lps"]`."""
 
     def __init__(self, core: Core, region: Region, engine: EngineChoice, run: Run) -> None:
         self.core, self.run = core, run
+        if engine == "auto" and max(core.shape[0], 5) * core.shape[1] > _TINY:
+            engine = "guided"
         self.engine = make_engine(core.as_problem(region), engine, run)
         self._loaded = region.copy()
         self._trials: Trials | None = None

@@ -11,6 +11,7 @@ from cgref.branching.mip.bounding import Bounder, Point
 from cgref.branching.mip.core import Core
 from cgref.branching.mip.ledger import Ledger
 from cgref.branching.mip.mir import MirCut, mir_cut
+from cgref.branching.mip.partitions import fix_further_columns, repeated_rows
 from cgref.branching.mip.propagation import Propagator
 from cgref.branching.mip.relaxation import Relaxation
 from cgref.branching.mip.safe import Multipliers
@@ -22,6 +23,7 @@ from cgref.simplex import EngineChoice
 FEW_FIXED = 10
 """So many fixed variables are not worth a new core."""
 
+_FEW_PARTITIONS = 30  # With so few rows of that kind, an LP costs less than the search for nested ones.
 _ROUNDS = 30
 _CUTS = 60  # in one round
 _TABLE = 2_000_000  # entries of the dense matrix that separation works on
@@ -48,15 +50,17 @@ class Root:
 
     def presolve(self, coefficients: bool) -> bool:
         """Tighten bounds, and `coefficients` if asked, and load the smaller LP. Return False if nothing is feasible."""
-        for last in (False, False, True) if coefficients else (True,):
-            if (ray := self._contradiction()) is not None:
-                self.bounder.tree.prove(self.node, ray)  # type: ignore[arg-type]
-                return False
-            if last or not self._tighten_coefficients():
-                break
-        self._shrink(coefficients)
-        self._load()
-        return True
+        rounds, large = 2 * coefficients, len(self.core.partition_rows) > _FEW_PARTITIONS
+        while (ray := self._contradiction()) is None:
+            if large and self._nest():
+                continue
+            if not (rounds and self._tighten_coefficients()):
+                self._shrink(coefficients, large)
+                self._load()
+                return True
+            rounds -= 1
+        self.bounder.tree.prove(self.node, ray)  # type: ignore[arg-type]
+        return False
 
     def settle(self) -> Point | None:
         """Bound the root and fix by reduced costs. Return None if that closes it."""
@@ -90,6 +94,12 @@ class Root:
             return Multipliers.of(core, Vector.zeros(core.shape[0]), ray=True)
         return Propagator(core, root=True).run(self.region, self.moves)
 
+    def _nest(self) -> bool:
+        """Fix the columns that nested partitioning rows rule out, and return whether there were any."""
+        self.run.check()
+        self.moves += (found := fix_further_columns(self.core, self.region))
+        return bool(found)
+
     def _tighten_coefficients(self) -> bool:
         """Replace rows by tighter ones, where no rounding keeps the new row from implying the old."""
         found = {}
@@ -102,17 +112,20 @@ class Root:
             self._add(list(found.values()), optional=False)
         return bool(found)
 
-    def _shrink(self, rows: bool) -> None:
-        """Drop fixed variables, and redundant `rows` if asked. What is basic stays, for the sake of the basis."""
+    def _shrink(self, rows: bool, repeats: bool) -> None:
+        """Drop fixed variables, and if asked redundant `rows` and `repeats`. The basis stays whole."""
         gone, lp = self.region.fixed(), getattr(self.bounder, "lp", None)
         if lp is not None:
             gone &= ~lp.basic()[: len(gone)]
+        if repeats:
+            binding = [] if lp is None else lp.core.rows[~lp.basic()[len(gone) :]]
+            self._drop_rows(repeated_rows(self.core, self.region, ~np.isin(self.core.rows, binding)))
         gone[:1] &= not gone.all()
         if gone.sum() > (0 if rows else FEW_FIXED):
             self.core, self.region = self.core.without(gone, self.region)
             rows = True
         if rows:
-            self.core = self.core.select_rows(np.flatnonzero(~self.core.redundant(self.region)))
+            self._drop_rows(self.core.redundant(self.region))
 
     def _load(self) -> None:
         earlier = getattr(self.bounder, "lp", None)
@@ -146,7 +159,10 @@ class Root:
         self.run.counts["cuts"] += len(cuts)
 
     def _drop_cuts(self, unwanted: Any) -> None:
-        if (gone := self.core.optional & unwanted).any():
+        self._drop_rows(self.core.optional & unwanted)
+
+    def _drop_rows(self, gone: Any) -> None:
+        if gone.any():
             self.core = self.core.select_rows(np.flatnonzero(~gone))
 
 

@@ -12,7 +12,7 @@ from itertools import cycle
 from typing import Any
 
 from cgref.branching.mip.bounding import Bounder, Point
-from cgref.branching.mip.choice import Choice, Chooser, choose_pair
+from cgref.branching.mip.choice import Choice, Chooser
 from cgref.branching.mip.core import Untamed
 from cgref.branching.mip.heuristics import DIVES, agreeing, around, cheapest, dive, round_point
 from cgref.branching.mip.region import Change, Region
@@ -63,7 +63,7 @@ class MipSearch:
         self._last: Node | None = None
         self._dives = cycle(DIVES)
         self._root_bound: SafeBound | None = None
-        self._nodes = self._spent = self._started = self._tries = self._known = 0
+        self._nodes = self._spent = self._started = self._tries = self._known = self._misses = 0
 
     def solve(self) -> None:
         """Search until the tree is closed or the run is stopped."""
@@ -143,25 +143,23 @@ class MipSearch:
         parent: Parent = node.state
         region, choice = self.root.region.copy(), parent.choice
         region.apply(parent.change)
-        if choice.variable is not None:
-            region.apply(region.branch(choice.variable, choice.branch.split.at, node.up))
-        for deduction in choice.deductions[node.up]:
-            node.moves.append(deduction)  # type: ignore[arg-type]
-            region.apply(deduction.change)
+        region.apply(region.branch(choice.variable, choice.branch.split.at, node.up))
         if (ray := self.root.propagator.run(region, node.moves)) is not None:
             self.tree.prove(node, ray)  # type: ignore[arg-type]
             return None, region
         self.bounder.lp.load(region, parent.basis)
         point = self.bounder.settle(node, region)
-        if choice.variable is not None and not node.infeasible:
+        if not node.infeasible:
             value = self.bounder.value
             self.chooser.learn(choice.branch.split.index, choice.fraction, node.up, value - parent.value)
         return point, region
 
     def _branch(self, node: Node, region: Region, point: Point) -> Branch | None:
         bounder, basis = self.bounder, self.bounder.lp.engine.basis()
-        if self.heuristics and point.fractional.size:
-            round_point(bounder, region, point.x, point.fractional)
+        # The longer rounding has failed, the more nodes it skips.
+        if self.heuristics and point.fractional.size and self._nodes % (1 + self._misses // 10) == 0:
+            found = round_point(bounder, region, point.x, point.fractional)
+            self._misses = 0 if found else self._misses + 1
         if bounder.closed(node):
             return None
         choice = self._choose(region, point)
@@ -178,21 +176,12 @@ class MipSearch:
 
     def _choose(self, region: Region, point: Point) -> Choice:
         core, lp, stop = self.root.core, self.bounder.lp, self.bounder.stop
-        m, n = core.shape
         if not point.fractional.size:
             assert point.exact is not None
             j = next(j for j in point.exact.fractional() if core.integer[j])
             return Choice.on(core, j, floor(point.exact[j]), float(point.x[j]))
         lavish = self._lps - self._spent < 3 * self._nodes + 1000
-        if (
-            n > 4 * m
-            and 2 * len(core.partition_rows) > m
-            and (self.root.region.lower[core.integer] >= 0).all()
-        ):
-            choice = choose_pair(lp, region, point.x, point.value, stop, self.root.ledger, 6 if lavish else 2)
-            if choice is not None:
-                return choice
-        reliable = (4 if lavish else 1) if self.thorough else int(m > 10)
+        reliable = (4 if lavish else 1) if self.thorough else int(core.shape[0] > 10)
         return self.chooser.choose(lp, region, point.x, point.fractional, point.value, stop, reliable)
 
     def _improve(self, region: Region, point: Point) -> None:

@@ -107,7 +107,7 @@ class Separator:
         support = self.pattern[rows].any(axis=0).nonzero()[0]
         if search and not self.inner[support].any():
             return None
-        block, at = self.A[rows][:, support], np.concatenate([support, self.n + rows])
+        block, at = self.A.take(rows[:, None] * self.n + support), np.concatenate([support, self.n + rows])
         e = np.concatenate([y[rows] @ block, -y[rows]])
         e[: len(support)] *= np.abs(e[: len(support)]) > 1e-11 * (np.abs(y[rows]) @ np.abs(block))
         sides, divisors = self._variants(at, e) if search else (self.from_upper[at][None], np.ones(1))

@@ -18,6 +18,7 @@ from cgref.simplex.guided.float_matrix import jitter
 Sketch: TypeAlias = NDArray[np.float32]
 
 _COLUMNS = 48  # With these a length is typically off by a tenth.
+_ONES = np.ones(_COLUMNS, dtype=np.float32)
 
 
 def signs(m: int) -> FloatArray:
@@ -27,7 +28,7 @@ def signs(m: int) -> FloatArray:
 
 def squares(sketch: Sketch) -> Sketch:
     """Return the squared length of each row, which is never quite zero."""
-    return np.einsum("ij,ij->i", sketch, sketch) + np.float32(1e-4)
+    return np.square(sketch).dot(_ONES) + np.float32(1e-4)
 
 
 def pivot_sketch(sketch: Sketch, r: int, eta: FloatArray, at: IntArray, norms: FloatArray) -> FloatArray:
