@@ -8,7 +8,8 @@ import sys
 from typing import Any
 
 from cgref import checker
-from cgref.checker.audit import WORK_LIMIT
+from cgref.checker.audit import WORK_LIMIT, Rejected
+from cgref.checker.files import parse_json, read_text
 from cgref.cli import kinds
 from cgref.cli.options import misuse, positive_integer
 from cgref.views import console
@@ -44,7 +45,9 @@ def main(args: argparse.Namespace) -> int:
     if args.file is not None:
         from cgref.api import check
 
-        verdict = check(args.certificate, _problem(args), work_limit=args.work_limit)
+        document = _document(args.certificate)
+        problem = _problem(args, of_front="objectives" in document.get("problem", ()))
+        verdict = check(document or args.certificate, problem, work_limit=args.work_limit)
     elif flags := kinds.given_flags(args) + ["--relax"] * args.relax + ["--generate"] * args.generate:
         raise misuse(f"{flags[0]} describes the file of --problem, which is not given")
     else:
@@ -63,14 +66,24 @@ def main(args: argparse.Namespace) -> int:
     return _EXIT_STATUS[verdict.status]
 
 
-def _problem(args: argparse.Namespace) -> Any:
+def _document(path: str) -> dict[str, Any]:
+    """Return a JSON certificate. Anything else gives {}, and is left to the checker."""
+    try:
+        document = parse_json(read_text(path))
+    except (Rejected, RecursionError):
+        return {}
+    return document if isinstance(document, dict) and isinstance(document.get("problem"), dict) else {}
+
+
+def _problem(args: argparse.Namespace, of_front: bool) -> Any:
+    """Read the file as the command did that made the certificate: MPS may go to `front` or to `solve`."""
     from cgref.cli import front
     from cgref.formats.text import suffix
 
-    if suffix(args.file) == ".mop" and not kinds.given_flags(args):
+    if of_front and suffix(args.file) != ".lp" and not kinds.given_flags(args):
         return front.read(args)
     if args.generate:
-        raise misuse("--generate goes with a .mop file")
+        raise misuse("--generate goes with the certificate of a front, and a .mop file")
     kind = kinds.chosen(args)
     problem = kinds.problem(kind, kind.read(args))
     return problem.relaxed() if args.relax else problem

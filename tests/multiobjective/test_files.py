@@ -151,3 +151,11 @@ def test_the_pictures_show_the_points_the_level_curve_and_the_true_optima():
     assert (4.25, 6) in drawn(g, "None")
     assert drawn(g.function.along(0, -5, -1), "x") == [(-4, 5), (-3, 6), (-2, 8), (-1, 8)]
     assert len(drawn(cgref.front(knapsack(4, 6, 3)), "None")) == 3 * len(nondominated(knapsack(4, 6, 3))) + 6
+
+
+@pytest.mark.parametrize("command", ["front", "solve"])
+@pytest.mark.parametrize("name", ["model.mop", "model.mps", "model.txt"])
+def test_the_certificate_and_not_the_suffix_says_how_a_file_is_compared(run, tmp_path, command, name):
+    (tmp_path / name).write_text(unparse(example_3()))
+    assert run(f"{command} {name} --certificate c.json")[0] == run(f"check c.json --problem {name}")[0] == 0
+    assert run("check c.json --problem pack.mop")[0] == 1
