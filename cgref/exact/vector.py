@@ -123,6 +123,9 @@ class Vector(Sequence[Rational]):
     def __sub__(self, other: Vector) -> Vector:
         return self + -Vector.of(other)
 
+    def __rsub__(self, other: Iterable[Number]) -> Vector:
+        return -self + Vector.of(other)
+
     def __mul__(self, factor: Number) -> Vector:
         p, q = to_pair(factor)
         return Vector(
@@ -134,6 +137,12 @@ class Vector(Sequence[Rational]):
     def __truediv__(self, divisor: Number) -> Vector:
         p, q = to_pair(divisor)
         return Vector(integers.multiply(self.numerators, q), self.denominator * p)
+
+    def __matmul__(self, other: Any) -> Any:
+        return np.asarray(self) @ other
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return other @ np.asarray(self)
 
     def dot(self, other: Iterable[Number]) -> Rational:
         """Return the scalar product."""

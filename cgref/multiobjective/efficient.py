@@ -8,7 +8,7 @@ With every objective minimised, and z the point to test:
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -63,6 +63,8 @@ def efficiency(
 ) -> Efficiency:
     """Test a feasible solution `x`, or else the `point` of objective values. The options are the solver's.
 
+    `x` is a list, or a mapping by name that may omit zeros, as the solutions of a front do.
+
     >>> problem = MultiProblem.build([[1, 0], [0, 1]], upper=1, integer=True, maximize=True)
     >>> [efficiency(problem, x).status for x in ([1, 1], [0, 1], [0, 0])]
     ['efficient', 'weakly efficient', 'dominated']
@@ -103,13 +105,21 @@ def _strictly_better(problem: MultiProblem, z: Point) -> Problem:
 def _tested(problem: MultiProblem, x: Iterable[Number] | None, point: Iterable[Number] | None) -> Point:
     several(problem)
     if x is not None and point is None:
-        z = problem.point(x := Vector.of(x))
+        z = problem.point(x := _by_position(problem.problem, x))
         if fault := problem.problem.violation(x):
             raise InputError(f"x is not feasible: {fault}")
         return z
     if x is not None or point is None:
         raise InputError("give either a solution x or a point of objective values")
     return checked_point(problem, point)
+
+
+def _by_position(problem: Problem, x: Iterable[Number]) -> Vector:
+    if not isinstance(x, Mapping):
+        return Vector.of(x)
+    if unknown := x.keys() - set(problem.variable_names):
+        raise InputError(f"there is no variable {min(map(repr, unknown))}")
+    return Vector.of([x.get(name, 0) for name in problem.variable_names])
 
 
 def _solution(problem: MultiProblem, result: Result) -> Found | None:

@@ -106,7 +106,9 @@ def weighted_sum(problem: MultiProblem, weights: Iterable[Number], **options: An
 
 
 def checked_weights(problem: MultiProblem, weights: Iterable[Number]) -> Vector:
-    """Return one weight for each objective: none negative, and not all zero."""
+    """Return one weight for each objective: none negative, and not all zero. A mapping may omit zeros."""
+    if isinstance(weights, Mapping):
+        weights = Vector.sparse(several(problem), {problem.position(k): v for k, v in weights.items()})
     w = Vector.of(checked_point(problem, weights, "weights"))
     if min(w) < 0 or not any(w):
         raise InputError(f"the weights {w} must be at least 0, and one must be positive")
@@ -174,7 +176,7 @@ def epsilon_constraint(
 
 def lexicographic(
     problem: MultiProblem,
-    order: Sequence[int | str] | None = None,
+    order: Sequence[int | str] | int | str | None = None,
     *,
     epsilon: Epsilon = None,
     run: Run | None = None,
@@ -185,9 +187,10 @@ def lexicographic(
     Objectives that `order` leaves out follow in their own order. `epsilon` limits all but the first.
     """
     p, run = several(problem), run or Run()
-    first = [problem.position(k) for k in (() if order is None else order)]
+    order = () if order is None else [order] if isinstance(order, (str, int)) else order
+    first = [problem.position(k) for k in order]
     if len(set(first)) < len(first):
-        raise InputError(f"the order {list(order or ())} names an objective twice")
+        raise InputError(f"the order {list(order)} names an objective twice")
     first += [k for k in range(p) if k not in first]
     limits = for_the_others(problem, first[0], {} if epsilon is None else epsilon, "limit")
     stages: list[Scalarized] = []

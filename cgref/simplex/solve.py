@@ -59,6 +59,9 @@ def solve_lp(problem: Problem, *, engine: EngineChoice = "auto", run: Run | None
 
 def linear(problem: Problem) -> Problem:
     """Return the LP that the simplex method solves for a problem."""
+    if not isinstance(problem, Problem):
+        hint = "; pass its `.problem`" * hasattr(problem, "problem")
+        raise InputError(f"expected a Problem, got {type(problem).__name__}{hint}")
     if problem.column_sets:
         raise InputError("the simplex method needs every column written out: use cgref.solve for column sets")
     return problem.relaxed() if any(problem.integer) else problem

@@ -43,6 +43,9 @@ def _unit(n: int, j: int) -> Integers:
 
 
 def _half_spaces(problem: Problem) -> list[Integers]:
+    if not isinstance(problem, Problem):
+        hint = "; its constraints are in `.problem`" * hasattr(problem, "problem")
+        raise InputError(f"expected a Problem, got {type(problem).__name__}{hint}")
     if problem.column_sets:
         raise InputError("the problem has column sets: enumerate written_out(problem) instead")
     m, n = problem.shape
@@ -223,6 +226,8 @@ def nondominated_points(problem: MultiProblem) -> list[Point]:
     >>> nondominated_points(problem)
     [(0, 1), (2, 0)]
     """
+    if not isinstance(problem, MultiProblem):
+        raise InputError(f"expected a MultiProblem, got {type(problem).__name__}")
     if not all(problem.problem.integer):
         raise InputError("only the front of a pure integer problem can be enumerated")
     costs = [[f.sign * c for c in f.cost.numerators.tolist()] for f in problem.objectives]

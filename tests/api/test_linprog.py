@@ -128,3 +128,10 @@ def test_limits_are_obeyed_and_other_options_are_not_dropped_silently():
 def test_a_bad_argument_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         linprog(**{"c": [1, 1]} | arguments)
+
+
+def test_the_solution_goes_back_into_numpy_exactly():
+    A, b = np.array([[1, 2], [3, 1], [1, 1]]), np.array([4, 6, 3])
+    result = linprog([-1, -1], A, b)
+    assert list(A @ result.x) == [4, 6, Fraction(14, 5)] and result.x @ [-1, -1] == result.fun
+    assert b - result.slack == A @ result.x and np.array(result.x, float).tolist() == [1.6, 1.2]

@@ -115,3 +115,9 @@ def test_a_trace_takes_the_textbooks_route_only_if_that_tree_is_small():
     large = cgref.Problem.build([1] * 31, [cgref.Row([2] * 31, upper=31)], upper=1, integer=True, maximize=True)
     traced = cgref.solve(large, trace=True, node_limit=1000)
     assert (traced.status, traced.objective) == ("optimal", 15) and traced.steps
+
+
+@pytest.mark.parametrize("function", [cgref.sensitivity, cgref.dual_problem])
+def test_a_result_in_place_of_its_problem_is_refused(function):
+    with pytest.raises(cgref.InputError, match="pass its `.problem`"):
+        function(cgref.solve(cgref.parse("min x")))

@@ -168,3 +168,15 @@ def test_in_an_unbounded_problem_a_better_solution_is_still_named():
 def test_misuse_is_refused_with_its_cause(call, words):
     with pytest.raises(InputError, match=words):
         call(example_3())
+
+
+def test_solutions_weights_and_orders_may_go_by_name():
+    problem = MultiProblem.build([[1, 0], [0, 1]], [Row([2, 3], upper=6)], integer=True, maximize=True)
+    assert [efficiency(problem, x).status for x in ({"x1": 3}, {"x2": 1}, {})] == [
+        "efficient",
+        "weakly efficient",
+        "dominated",
+    ]
+    assert weighted_sum(problem, {"z2": 1}).point == lexicographic(problem, "z2").point == (0, 2)
+    with pytest.raises(InputError, match="no variable 'y'"):
+        efficiency(problem, {"y": 1})

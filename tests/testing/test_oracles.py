@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cgref
-from cgref import InputError, Problem, Row
+from cgref import InputError, MultiProblem, Problem, Row
 from cgref.colgen import function_columns, knapsack_columns, listed_columns, master_problem, program_columns
 from cgref.testing import (
     brute_force,
@@ -95,3 +95,11 @@ def test_a_test_that_never_reaches_its_case_fails():
 
     with pytest.raises(AssertionError, match="no example reached the case 'negative' in"):
         never_negative()
+
+
+def test_the_wrong_sort_of_problem_is_refused():
+    several = MultiProblem.build([[1], [-1]], upper=1, integer=True)
+    with pytest.raises(InputError, match="expected a Problem, got MultiProblem"):
+        brute_force(several)
+    with pytest.raises(InputError, match="expected a MultiProblem, got Problem"):
+        nondominated_points(several.problem)
