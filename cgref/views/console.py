@@ -236,8 +236,8 @@ def _plot(result: Any, path: str) -> None:
     if figures(result):
         output.plot(result, path)
     else:
-        cause = "it was over too soon" if result.status == "optimal" else f"its status is {result.status}"
-        _complain(f"warning: {path} is not written: the run left nothing to draw, as {cause}")
+        cause = f"the status is {result.status}, and the run left no tree and nothing else to draw"
+        _complain(f"warning: {path} is not written: {cause}")
 
 
 def _answer(result: Any) -> dict[str, Any]:

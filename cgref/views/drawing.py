@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
+
+import numpy as np
 
 from cgref.exact import CgrefError, InputError
 from cgref.views.document import Figure
@@ -30,6 +33,10 @@ _NO_DATES = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": Non
 
 class MissingExtra(CgrefError, ImportError):
     """A picture was asked for, and matplotlib is not installed."""
+
+
+class TooLarge(InputError):
+    """A picture would need a number that no float can hold."""
 
 
 def can_draw() -> bool:
@@ -74,10 +81,15 @@ def legend(ax: Any, entries: list[tuple[Any, str]]) -> None:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """A name in a script that the font lacks is drawn as boxes, which is no reason for a warning."""
-    with warnings.catch_warnings():
+    """Draw a letter that the font lacks as a box, with no warning, and refuse numbers beyond floats."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+        try:
+            yield
+        except (ValueError, OverflowError) as error:
+            if isinstance(error, InputError) or not re.search(r"(?i)\b(nan|inf|infinity)\b", str(error)):
+                raise
+            raise TooLarge("the numbers are too large to draw") from None
 
 
 def draw(figure: Figure, ax: Any = None) -> Any:
@@ -92,7 +104,8 @@ def draw(figure: Figure, ax: Any = None) -> Any:
     elif not hasattr(ax, "add_patch"):
         raise InputError(f"a picture goes on a matplotlib Axes or into a file, not on a {type(ax).__name__}")
     theirs = set(ax.findobj(Text))
-    figure.draw(ax)
+    with _quiet():
+        figure.draw(ax)
     named = {*ax.texts, ax.title, ax.xaxis.label, ax.yaxis.label}
     for text in ax.findobj(Text):
         if ("$" in text.get_text() or text in named) and (text not in theirs or text not in ax.texts):

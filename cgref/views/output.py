@@ -6,6 +6,7 @@ import os
 import re
 from base64 import b64encode
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -166,6 +167,9 @@ def picture_kind(path: str | os.PathLike[str]) -> str:
 
 
 def _embedded(document: Document) -> dict[str, str]:
-    wanted = [figure for figure in document.figures() if figure.block is None and drawing.can_draw()]
-    pictures = {figure.name: drawing.picture(figure, "svg") for figure in wanted}
+    pictures = {}
+    for figure in document.figures():
+        if figure.block is None and drawing.can_draw():
+            with suppress(drawing.TooLarge):
+                pictures[figure.name] = drawing.picture(figure, "svg")
     return {name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in pictures.items()}

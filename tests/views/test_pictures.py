@@ -7,6 +7,7 @@ import pytest
 
 import cgref
 from cgref import InputError, Problem, Row, Run, plot
+from cgref.applications.assignment import Assignment, solve_assignment
 from cgref.applications.clustering import Clustering, solve_clustering
 from cgref.applications.cutting_stock import CuttingStock, solve_cutting_stock
 from cgref.applications.lot_sizing import Item, LotSizing, solve_lot_sizing
@@ -44,6 +45,21 @@ def test_the_simplex_path_leads_from_the_origin_to_the_optimum(plain, ax):
     arrows = [(tuple(text.xyann), tuple(text.xy)) for text in plot(plain["lp"], ax).texts]
     assert arrows[0][0] == (0, 0) and {arrows[-1][1]} == points(ax, "*") == {(3, 1.5)}
     assert all(first[1] == second[0] for first, second in zip(arrows, arrows[1:]))
+
+
+@pytest.mark.parametrize("a, b", [(3, 7), (0.1, 0.3), (1, 1), (1 / 7, 9)])
+def test_an_equation_gives_a_segment_and_never_an_empty_region(ax, a, b):
+    plot(Problem.build([1, 1], [Row([a, b], 1, 1)]), ax)
+    (segment,) = (line.get_xydata() for line in ax.lines if line.get_linewidth() > 5)
+    assert not ax.get_title() and np.allclose(sorted(segment.tolist()), [[0, 1 / b], [1 / a, 0]])
+
+
+def test_an_unbounded_region_is_left_open_and_its_ray_is_drawn(ax):
+    result = cgref.solve(cgref.parse("max x + y \n st x - y <= 2"))
+    (arrow,) = plot(result, ax).texts
+    move, ray = np.subtract(arrow.xy, arrow.xyann), result.ray.floats()
+    assert np.allclose(move / move.max(), ray / ray.max()) and arrow.xy[1] < ax.get_ylim()[1]
+    assert ax.patches[0].get_xy()[:, 1].max() > ax.get_ylim()[1]
 
 
 def test_each_cut_is_drawn_where_it_holds_with_equality(plain, ax):
@@ -122,3 +138,10 @@ def test_without_the_extra_a_picture_says_what_to_install_and_reports_still_work
         plot(plain["lp"])
     page = cgref.render(plain["tree"], "html")
     assert "<svg" in page and "<img" not in page
+
+
+def test_numbers_beyond_floats_cost_the_picture_and_not_the_report(tmp_path):
+    result = solve_assignment(Assignment([[1]], [[10**400]], [10**400]))
+    with pytest.raises(InputError, match="too large to draw"):
+        plot(result, tmp_path / "loads.svg")
+    assert "verified" in cgref.render(result, "html")

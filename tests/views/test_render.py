@@ -254,3 +254,9 @@ def test_the_duals_are_not_called_y_if_a_variable_is():
     for variable, duals in (("y", "(3/4, 1/2)"), ("t", "y = (3/4, 1/2)")):
         problem = cgref.parse("max 5 x + 4 ? \n st 6 x + 4 ? <= 24 \n x + 2 ? <= 6".replace("?", variable))
         assert f"The duals are {duals}." in " ".join(cgref.render(cgref.solve(problem, trace=True)).split())
+
+
+def test_the_objective_is_called_by_its_own_letter_when_a_variable_is_named_z():
+    result = cgref.solve(cgref.parse("max 2 z + w \n st z + w <= 4 \n z - w >= 1"), trace=True)
+    page = " ".join(cgref.render(result).split())
+    assert "the line of z' has" in page and "w' is the sum" in page

@@ -47,7 +47,8 @@ def _figures(thing: Any) -> Iterator[Figure]:
     if all(max(*abs(plane.normal), abs(plane.side)) < _LARGEST for plane in planes):
         x = thing.snapshot().x if isinstance(thing, Tableau) else getattr(thing, "x", None)
         mark = "optimum" if getattr(thing, "status", None) == "optimal" else "present point"
-        draw = partial(_draw, problem, planes, getattr(thing, "steps", ()), x, mark)
+        ray = thing.ray if isinstance(thing, Result) else None
+        draw = partial(_draw, problem, planes, getattr(thing, "steps", ()), x, mark, ray)
         yield Figure("polygon", say("The feasible region of the LP."), draw, (6.4, 5.2))
 
 
@@ -120,24 +121,59 @@ def _path(problem: Problem, steps: Sequence[Step]) -> list[tuple[Point, Point]]:
     return moves[:40]
 
 
+def _region(ax: Any, planes: list[HalfPlane], low: Point, high: Point) -> list[tuple[Any, str]]:
+    """Draw the region. It runs out of the picture where it is unbounded, and equations make it a thick line."""
+    span = high - low
+    region = _box(low - span, high + span)
+    reach = abs(np.array(region)).max(axis=0)
+    for normal, side in planes:  # The margin keeps rounding from emptying a region that has no width.
+        region = _clipped(region, HalfPlane(normal, side + 1e-13 * abs(normal) @ reach))
+    if not region:
+        ax.set_title("The region is empty")
+        return []
+    scaled = (np.array(region) - region[0]) / span
+    if np.linalg.matrix_rank(scaled, tol=1e-6) < 2:
+        style = {"linewidth": 9, "alpha": 0.3, "solid_capstyle": "round", "zorder": 1}
+        along = scaled[:, np.ptp(scaled, axis=0).argmax()]
+        ends = region[along.argmin()], region[along.argmax()]
+        return [(ax.plot(*zip(*ends), color=drawing.BLUE, **style)[0], "LP region")]
+    return [(ax.fill(*zip(*region), facecolor=drawing.PALE, edgecolor=drawing.INK)[0], "LP region")]
+
+
+def _arrows(ax: Any, moves: list[tuple[Point, Point]], label: str, **style: Any) -> list[tuple[Any, str]]:
+    for start, end in moves:
+        arrow = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "mutation_scale": 16}
+        ax.annotate("", end, start, arrowprops=arrow | style)
+    return [(ax.plot([], [], **style)[0], label)] if moves else []
+
+
+def _box(low: Point, high: Point) -> list[Point]:
+    return [low, np.array([high[0], low[1]]), high, np.array([low[0], high[1]])]
+
+
 def _draw(
-    problem: Problem, planes: list[HalfPlane], steps: Sequence[Step], x: Vector | None, mark: str, ax: Any
+    problem: Problem,
+    planes: list[HalfPlane],
+    steps: Sequence[Step],
+    x: Vector | None,
+    mark: str,
+    ray: Vector | None,
+    ax: Any,
 ) -> None:
     from matplotlib.ticker import MaxNLocator
 
     moves = _path(problem, steps)
-    low, high = _window(planes, [p for move in moves for p in move] + ([] if x is None else [x.floats()]))
-    region = box = [low, np.array([high[0], low[1]]), high, np.array([low[0], high[1]])]
+    shown = [p for move in moves for p in move] + ([] if x is None else [x.floats()])
+    low, high = _window(planes, shown)
+    endless = []
+    if ray is not None and x is not None:
+        direction = (ray / max(map(abs, ray))).floats()
+        endless = [(x.floats(), x.floats() + direction / (abs(direction) / (high - low)).max() / 2)]
+        low, high = _window(planes, [*shown, *endless[0]])
+    box = _box(low, high)
     for plane in planes:
-        region = _clipped(region, plane)
         _line(ax, box, plane, color=drawing.GREY, linewidth=0.9)
-    entries = []
-    if region:
-        entries.append(
-            (ax.fill(*zip(*region), facecolor=drawing.PALE, edgecolor=drawing.INK)[0], "LP region")
-        )
-    else:
-        ax.set_title("The region is empty")
+    entries = _region(ax, planes, low, high)
     entries += _lattice(ax, problem, low, high)
     cuts = [step for step in steps if isinstance(step, CutAdded)]
     for cut in cuts[:MOST_CUTS]:
@@ -150,10 +186,8 @@ def _draw(
     if removed := [cut.x.floats() for cut in cuts[:MOST_CUTS] if cut.x is not None]:
         crosses = ax.plot(*zip(*removed), "x", color=drawing.RED, markersize=8, markeredgewidth=2, zorder=4)
         entries.append((crosses[0], "optima that are cut off"))
-    for k, (start, end) in enumerate(moves):
-        arrow = {"arrowstyle": "-|>", "color": drawing.BLUE, "linewidth": 2.2, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", end, start, arrowprops=arrow | {"mutation_scale": 16})
-        entries += [(ax.plot([], [], color=drawing.BLUE, linewidth=2.2)[0], "simplex path")] * (k == 0)
+    entries += _arrows(ax, moves, "simplex path", color=drawing.BLUE, linewidth=2.2)
+    entries += _arrows(ax, endless, "improving ray", color=drawing.RED, linewidth=2.2, linestyle="-.")
     if x is not None:
         if problem.cost.support():
             level = HalfPlane(problem.cost.floats(), to_float(problem.cost.dot(x)))

@@ -69,11 +69,13 @@ def _pivoted(step: Pivoted, story: Story) -> Blocks:
             yield from _introduction(following[0], story)
     if not solving.explained:
         solving.explained = True
+        z, w = step.before.objective, step.before.infeasibility
         yield paragraph(
-            "In each {}, $s_i$ is the slack or surplus of row $i$, the line of $z$ has the reduced costs, and the "
+            "In each {}, $s_i$ is the slack or surplus of row $i$, the line of {} has the reduced costs, and the "
             "pivot is marked.{}",
             story.form,
-            say(" In phase one, $w$ is the sum of the infeasibilities." * (step.phase == "one")),
+            name(z.name),
+            "" if w is None else say(" In phase one, {} is the sum of the infeasibilities.", name(w.name)),
         )
     yield Pause()
     yield from _pivot(step, solving.pivots, story.form)
