@@ -4,8 +4,9 @@ from cgref.branching.by_hand import BranchAndBound
 from cgref.branching.mip import solve_mip
 from cgref.branching.rules import first_fractional, most_fractional, prefer
 from cgref.branching.saddle import Terminal, TreeSaddlePoint
+from cgref.branching.search import best_bound, breadth_first, depth_first, depth_then_bound
 from cgref.branching.textbook import TreeResult, branch_and_bound
-from cgref.branching.tree import Node, Tree, best_bound, breadth_first, depth_first, depth_then_bound
+from cgref.branching.tree import Node, Tree
 
 __all__ = [
     "BranchAndBound",

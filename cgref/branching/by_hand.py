@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from cgref.branching.rules import BranchRule, branch_on, fractional_variables, most_fractional
+from cgref.branching.search import visit
 from cgref.branching.textbook import Relaxations, TreeResult, require_explicit
-from cgref.branching.tree import Node, Tree, visit
+from cgref.branching.tree import Node, Tree
 from cgref.branching.unbounded import UnboundedRelaxation
 from cgref.exact import InputError, to_text
 from cgref.model import Problem, Run

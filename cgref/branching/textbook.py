@@ -10,7 +10,8 @@ from functools import cached_property
 
 from cgref.branching.rules import BranchRule, branch_on, fractional_variables, most_fractional
 from cgref.branching.saddle import Terminal, terminals
-from cgref.branching.tree import Branch, Node, Selection, Tree, best_bound, breadth_first
+from cgref.branching.search import Selection, best_bound, breadth_first
+from cgref.branching.tree import Branch, Node, Tree
 from cgref.branching.unbounded import (
     UnboundedRelaxation,
     search_finitely,

@@ -1,7 +1,6 @@
-"""The one tree search, shared by branch-and-bound and branch-and-price.
+"""The tree of a search: its nodes, its incumbent, and the proof that they make.
 
-The search knows nothing of LPs. It hands each node to a function that bounds it and perhaps names a
-split. All values here are for minimising sign * objective.
+All values here are for minimising sign * objective.
 
 At every moment each leaf, open or closed, holds a bound and the multipliers that prove it: a new node
 starts with its parent's. So the tree is a proof of its least bound whenever it is stopped.
@@ -10,18 +9,19 @@ starts with its parent's. So the tree is a proof of its least bound whenever it 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import reduce
 from math import inf
-from typing import Any, TypeAlias
+from typing import Any
 
-from cgref.exact import InputError, Rational, Vector, rational
+from cgref.exact import Rational, Vector, rational
 from cgref.exact.numbers import pair_to_float
-from cgref.model import Member, Problem, Proof, Result, Run, Status, Stopped
+from cgref.model import Member, Problem, Proof, Result, Run, Status
 from cgref.model.display import Displayable
 from cgref.model.lagrangian import rounded_bound
 from cgref.model.proof import Leaf, Move, Rounding, Split, Sum
-from cgref.model.steps.tree import Branched, IncumbentFound, NodeClosed, NodeOpened
+from cgref.model.steps.tree import Branched, IncumbentFound, NodeClosed
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,7 +169,7 @@ class Tree(Displayable):
         """Give a node a ray that shows it empty, or multipliers with their bound unless it has a better one."""
         if leaf.ray:
             node.leaf, node.bound = leaf, None
-        elif bound is not None and not node.infeasible and not _below(bound, node.bound):
+        elif bound is not None and not node.infeasible and not below(bound, node.bound):
             node.leaf, node.bound = leaf, bound
 
     def offer(self, x: Vector, value: Rational, names: tuple[str, ...] | None = None) -> bool:
@@ -231,7 +231,9 @@ class Tree(Displayable):
         ceilings = [v for v in (self.incumbent_value, self.cutoff if fixed else None) if v is not None]
         bound = None
         if all(value is not None for value in bounds):
-            bound = min(ceilings + [self.rounded(min(bounds))] if bounds else ceilings, default=None)
+            bound = min(
+                ceilings + [self.rounded(reduce(_lesser, bounds))] if bounds else ceilings, default=None
+            )
         status: Status
         if not bounds and not ceilings:
             status = "infeasible"
@@ -251,98 +253,17 @@ class Tree(Displayable):
         )
 
 
-Selection: TypeAlias = Callable[[Tree], Node]
-"""Picks the next node among `tree.open`."""
-
-Bounding: TypeAlias = Callable[[Node], Branch | None]
-"""Bounds a node with `tree.prove`, offers the points that it meets, and returns a branch unless it is done."""
-
-
-def depth_first(tree: Tree) -> Node:
-    """Take the newest node."""
-    return tree.newest()
-
-
-def breadth_first(tree: Tree) -> Node:
-    """Take the oldest node. Even in an infinite tree, this meets an integer point if there is one."""
-    return next(iter(tree.open.values()))
-
-
-def best_bound(tree: Tree) -> Node:
-    """Take a node with the least bound."""
-    return tree.lowest()
-
-
-def depth_then_bound(tree: Tree) -> Node:
-    """Go depth-first until there is an incumbent, and by best bound afterwards."""
-    return tree.newest() if tree.incumbent is None else tree.lowest()
-
-
-def search(
-    tree: Tree,
-    bounding: Bounding,
-    select: Selection = depth_then_bound,
-    *,
-    lazy: bool = False,
-    until: Callable[[], bool] = lambda: False,
-) -> None:
-    """Bound and split nodes until none is open, the run is stopped, or `until()` holds.
-
-    In a `lazy` search, a node whose bound is above that of another open node is not split at once. It
-    waits with its branch pending, and stays a leaf if an incumbent prunes it meanwhile.
-    """
-    while tree.open and not until():
-        node = select(tree)
-        if not isinstance(node, Node) or tree.open.get(node.number) is not node:
-            raise InputError(f"the selection rule must return one of the nodes in tree.open, not {node!r}")
-        known, waited = tree.incumbent_value, node.pending is not None
-        try:
-            branch = node.pending if waited or tree.prunes(node.bound) else visit(tree, node, bounding)
-        except Stopped:
-            return
-        if branch is None or node.infeasible or tree.prunes(node.bound):
-            if not node.children:
-                tree.close(node, known)
-        elif lazy and not waited and _postponed(tree, node):
-            node.pending = branch
-        else:
-            tree.split(node, branch)
-
-
-def visit(tree: Tree, node: Node, bounding: Bounding) -> Branch | None:
-    """Count, record and bound one node."""
-    run = tree.run
-    run.report(tree.own_sense(tree.incumbent_value), tree.own_sense(tree.lowest().bound))
-    run.count_node()
-    if run.tracing:
-        run.record(_opened(node))
-    return bounding(node)
-
-
-def _postponed(tree: Tree, node: Node) -> bool:
-    """If another open node has a lower bound, make this one the oldest."""
-    if node.bound is None:
-        return False
-    if not any(other.bound is None or _below(other.bound, node.bound) for other in tree.open.values()):
-        return False
-    others = {number: other for number, other in tree.open.items() if other is not node}
-    tree.open = {node.number: node, **others}
-    return True
-
-
 def _key(node: Node) -> float:
     return -inf if node.bound is None else pair_to_float(node.bound.p, node.bound.q)
 
 
-def _below(a: Rational, b: Rational | None) -> bool:
+def below(a: Rational, b: Rational | None) -> bool:
+    """Return a < b, faster than sympy does, where a bound of None is -infinity."""
     return b is not None and bool(a.p * b.q < b.p * a.q)
 
 
-def _opened(node: Node) -> NodeOpened:
-    if node.parent is None or (branch := node.parent.branch) is None:
-        return NodeOpened(node.number, None, None)
-    condition = branch.name, ">=" if node.up else "<=", branch.split.at + node.up
-    return NodeOpened(node.number, node.parent.number, condition)
+def _lesser(a: Rational, b: Rational) -> Rational:
+    return b if below(b, a) else a
 
 
 def _closed(tree: Tree, node: Node, known: Rational | None) -> NodeClosed:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from cgref.branching.tree import Bounding, Node, Selection, Tree, breadth_first, search
+from cgref.branching.search import Bounding, Selection, breadth_first, search
+from cgref.branching.tree import Node, Tree
 from cgref.exact import Vector
 from cgref.model import Problem, Proof, Result, Row, Stopped
 from cgref.simplex import make_engine

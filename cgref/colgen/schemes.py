@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from cgref.branching.tree import Selection, best_bound
+from cgref.branching.search import Selection, best_bound
 from cgref.colgen.branch_and_price import BranchAndPrice, branch_and_price
 from cgref.colgen.cut_and_price import price_against_cuts
 from cgref.colgen.members import GenerationResult

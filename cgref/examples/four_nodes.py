@@ -9,7 +9,7 @@ from typing import Any
 
 from cgref.applications.ring import RingNetwork, solve_rings
 from cgref.branching import solve_mip
-from cgref.branching.tree import breadth_first
+from cgref.branching.search import breadth_first
 from cgref.colgen import TEXTBOOK, GenerationResult, MasterSolution, branch_and_price, generate_columns, rules
 from cgref.exact import Number, Rational, Vector, rational
 from cgref.examples import catalogue

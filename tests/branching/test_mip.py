@@ -4,12 +4,14 @@ import copy
 import signal
 from collections import Counter
 from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
 import cgref
 from cgref.branching import Tree, branch_and_bound, solve_mip
 from cgref.branching.mip import root, search
+from cgref.branching.mip.ledger import Ledger
 from cgref.exact import InputError, rational
 from cgref.formats.vipr import write_vipr
 from cgref.model import Problem, Row, Run
@@ -215,6 +217,25 @@ def test_a_time_limit_ends_a_search_that_would_take_years():
     )
     result = solve_mip(problem, run=Run(time_limit=0.3))
     assert result.status == "limit" and cgref.check(result)
+
+
+def test_a_search_stops_early_enough_to_make_its_proof_within_the_limit(monkeypatch):
+    clock, proof = [0.0], Ledger.proof
+
+    def counting(run, count_node=Run.count_node):
+        count_node(run)
+        clock[0] += 1
+
+    def slow_proof(ledger, tree, *more):
+        clock[0] += tree.size / 50
+        return proof(ledger, tree, *more)
+
+    monkeypatch.setattr("cgref.model.run.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(Run, "count_node", counting)
+    monkeypatch.setattr(Ledger, "proof", slow_proof)
+    parity = Problem.build([1] * 31, [Row([2] * 31, 31, 31)], upper=1, integer=True)
+    result = solve_mip(parity, cuts=False, heuristics=False, run=Run(time_limit=600))
+    assert result.status == "limit" and 598 <= result.seconds <= 602 and cgref.check(result)
 
 
 def test_a_traced_run_with_a_restart_can_be_shown(thorough):

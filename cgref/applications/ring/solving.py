@@ -11,7 +11,8 @@ from cgref.applications.ring.design import Design, Ring, from_rings, greedy_desi
 from cgref.applications.ring.layout import Layout
 from cgref.applications.ring.network import RingNetwork
 from cgref.applications.ring.rules import nodes_first, sets_first
-from cgref.branching.tree import Node, Selection, Tree
+from cgref.branching.search import Selection
+from cgref.branching.tree import Node, Tree
 from cgref.colgen import GenerationResult, Options, branch_and_price
 from cgref.colgen.pricing import Pricer
 from cgref.colgen.rules import Rule

@@ -2,12 +2,12 @@
 
 It starts as a plain branch-and-bound with propagation. If that does not finish soon, it starts again
 *thoroughly*, with cuts and heuristics. It also starts again whenever an incumbent fixes many variables.
-Work is counted in LPs and never in seconds, so a run can be repeated.
+Work is counted in LPs and never in seconds, so a run that ends by itself can be repeated.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
@@ -16,11 +16,13 @@ from cgref.branching.mip.choice import Choice, Chooser
 from cgref.branching.mip.core import Untamed
 from cgref.branching.mip.heuristics import DIVES, agreeing, around, cheapest, dive, round_point
 from cgref.branching.mip.region import Change, Region
+from cgref.branching.mip.reserve import Reserve
 from cgref.branching.mip.root import FEW_FIXED, Root
 from cgref.branching.mip.safe import Deduction, SafeBound
 from cgref.branching.tree import Branch, Node, Tree
 from cgref.branching.unbounded import UnboundedRelaxation, search_finitely
 from cgref.exact import floor, to_float
+from cgref.model import Proof, Result
 from cgref.model.steps.tree import Restarted, Strengthened
 from cgref.simplex import Basis, EngineChoice
 
@@ -66,19 +68,31 @@ class MipSearch:
         self._nodes = self._spent = self._started = self._tries = self._known = self._misses = 0
 
     def solve(self) -> None:
-        """Search until the tree is closed or the run is stopped."""
+        """Search until the tree is closed or the run is stopped, in time to make the `result`."""
+        run, reserve = self.tree.run, Reserve(self.tree, self.result)
+
+        def pause() -> bool:
+            return self._restart is not None or reserve.reached()
+
         try:
             while True:
-                search_finitely(self.tree, self._bound, self._select, PATIENCE, lambda: bool(self._restart))
-                run = self.tree.run
+                search_finitely(self.tree, self._bound, self._select, PATIENCE, pause)
                 spent = run.expired or (run.node_limit is not None and run.counts["nodes"] >= run.node_limit)
-                if spent or self._restart is None or not self.tree.open:
+                if spent or self._restart is None or not self.tree.open or reserve.reached():
                     return
                 run.record(self._restart)
                 self.tree.restart()
                 self._restart, self._started = None, self._lps
         finally:
             self.tree.run.counts.update(self.run.counts)
+
+    def result(self) -> Result:
+        """Return what the search has found so far, with its proof."""
+        tree, proof = self.tree, Proof()
+        result = tree.result()
+        if result.bound is not None or result.status == "infeasible":
+            proof = self.root.ledger.proof(tree, self.root.core, tree.own_sense(result.bound))
+        return replace(result, proof=proof, seconds=tree.run.seconds)
 
     @property
     def _lps(self) -> int:

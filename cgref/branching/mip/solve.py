@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 from cgref.branching.mip.core import Untamed
 from cgref.branching.mip.search import MipSearch
 from cgref.branching.rules import most_fractional
+from cgref.branching.search import best_bound
 from cgref.branching.textbook import PATIENCE, Relaxations, require_explicit
-from cgref.branching.tree import Tree, best_bound
+from cgref.branching.tree import Tree
 from cgref.branching.unbounded import (
     UnboundedRelaxation,
     search_finitely,
@@ -18,7 +19,7 @@ from cgref.branching.unbounded import (
     without_objective,
 )
 from cgref.exact import InputError, Number, Vector, rational
-from cgref.model import Problem, Proof, Result, Run
+from cgref.model import Problem, Result, Run
 from cgref.simplex import EngineChoice, make_engine
 
 
@@ -98,9 +99,4 @@ def _solve(tree: Tree, engine: EngineChoice, cuts: bool, heuristics: bool) -> tu
         search_finitely(tree, lambda node: relaxations.bound(node, most_fractional), best_bound, PATIENCE)
         return tree.result(), []
     search.solve()
-    result = tree.result()
-    proof = Proof()
-    if result.bound is not None or result.status == "infeasible":
-        goal = None if result.bound is None else tree.problem.sign * result.bound
-        proof = search.root.ledger.proof(tree, search.root.core, goal)
-    return replace(result, proof=proof, seconds=tree.run.seconds), search.bounder.incumbents
+    return search.result(), search.bounder.incumbents

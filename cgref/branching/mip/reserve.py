@@ -1,0 +1,32 @@
+"""The time that a search must leave before its limit, to turn its tree into a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from cgref.branching.tree import Tree
+
+_SMALL_TREE = 500  # nodes, whose proof takes a few hundredths of a second
+_LAST_PART = 0.15  # of the time, which is well above the share of a proof
+
+
+class Reserve:
+    """Times `finish` once, when the limit comes near, and from then on keeps that much time for each node."""
+
+    def __init__(self, tree: Tree, finish: Callable[[], object]) -> None:
+        self._tree, self._finish = tree, finish
+        self._start = tree.run.seconds
+        self._per_node: float | None = None
+
+    def reached(self) -> bool:
+        """Return whether the search must stop now."""
+        run, size = self._tree.run, self._tree.size
+        if size < _SMALL_TREE:
+            return False
+        limit, now = run.deadline - run.started, run.seconds
+        if self._per_node is None:
+            if now >= limit or limit - now >= _LAST_PART * (limit - self._start):
+                return False
+            self._finish()
+            self._per_node = (run.seconds - now) / size
+        return run.seconds + self._per_node * size >= limit
