@@ -260,3 +260,9 @@ def test_the_objective_is_called_by_its_own_letter_when_a_variable_is_named_z():
     result = cgref.solve(cgref.parse("max 2 z + w \n st z + w <= 4 \n z - w >= 1"), trace=True)
     page = " ".join(cgref.render(result).split())
     assert "the line of z' has" in page and "w' is the sum" in page
+
+
+def test_the_search_for_any_integer_point_says_why_it_drops_the_objective():
+    result = cgref.solve(cgref.parse("max x \n st 2 x - 3 y = 1 \n int x y"), trace=True)
+    first, why, second = cgref.render(result, "markdown").partition("unbounded if it has any integer point")
+    assert why and first.count("the root") == second.count("the root") == 1

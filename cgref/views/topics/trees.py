@@ -87,6 +87,11 @@ def _opened(step: NodeOpened, story: Story) -> Blocks:
     if step.condition is not None:
         yield story.heading("Node {}: {}, below node {}", step.node, condition(*step.condition), step.parent)
         return
+    if isinstance(last := next(story.before(), None), LPSolved) and last.status == "unbounded":
+        yield paragraph(
+            "A multiple of that direction is integer, so the problem is unbounded if it has any integer point. "
+            "A **new search** looks for one, with the objective 0."
+        )
     yield story.heading("Node 0: the root")
     later = story.steps[story.position :]
     roots = (
