@@ -66,10 +66,10 @@ def add_options(parser: argparse.ArgumentParser, *, solving: bool) -> None:
     for flag, owners in _owners().items():
         key = "OPTIONS" if flag in getattr(owners[0], "OPTIONS", ()) else "SOLVER_OPTIONS"
         if solving or key == "OPTIONS":
-            keywords = _options(owners[0])[flag]
+            keywords: dict[str, Any] = _options(owners[0])[flag] | {"default": None}
             users = ", ".join(map(_name, filter(is_application, owners)))
-            text = keywords["help"] + f" ({users})" * bool(users)
-            groups[key].add_argument(flag, **keywords | {"default": None, "help": text})
+            keywords["help"] += f" ({users})" * bool(users)
+            groups[key].add_argument(flag, **keywords)
 
 
 def given_flags(args: argparse.Namespace) -> list[str]:
