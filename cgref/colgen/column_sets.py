@@ -20,7 +20,7 @@ from cgref.model.certificate import vector_json
 
 
 def master_problem(
-    rows: Sequence[Row],
+    rows: Iterable[Row],
     column_sets: ColumnSet | Sequence[ColumnSet],
     *,
     maximize: bool = False,

@@ -10,6 +10,7 @@ An absent bound is None. Variables and rows are counted from 0.
 from __future__ import annotations
 
 from collections import Counter
+import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -97,14 +98,14 @@ class Problem(Displayable):
     def build(
         cls,
         cost: Iterable[Number],
-        rows: Sequence[Row] = (),
+        rows: Iterable[Row] = (),
         *,
         lower: Any = 0,
         upper: Any = None,
         integer: bool | Iterable[bool] = False,
         maximize: bool = False,
         constant: Number = 0,
-        variable_names: Sequence[str] | None = None,
+        variable_names: Iterable[str] | None = None,
         name: str = "",
     ) -> Problem:
         """Return a problem from numbers of any kind.
@@ -112,7 +113,7 @@ class Problem(Displayable):
         `lower`, `upper` and `integer` are one value for all variables, or one for each.
         Unnamed variables are called x1, x2, ... and unnamed rows r1, r2, ...
         """
-        costs = Vector.of(cost)
+        costs, rows = Vector.of(cost), _all_of(Row, rows)
         n = len(costs)
         return cls(
             cost=costs,
@@ -122,7 +123,7 @@ class Problem(Displayable):
             lower=_bounds(_each(lower, n), -inf, "the lower bound of variable"),
             upper=_bounds(_each(upper, n), inf, "the upper bound of variable"),
             integer=tuple(map(bool, _each(integer, n))),
-            variable_names=_named((), [None] * n if variable_names is None else variable_names, "x"),
+            variable_names=_named((), [None] * n if variable_names is None else list(variable_names), "x"),
             row_names=_named((), [row.name for row in rows], "r"),
             maximize=bool(maximize),
             constant=rational(constant),
@@ -224,8 +225,9 @@ class Problem(Displayable):
         lowers, uppers = _changed(self.row_lower, i, lower, -inf), _changed(self.row_upper, i, upper, inf)
         return replace(self, row_lower=lowers, row_upper=uppers)
 
-    def with_rows(self, rows: Sequence[Row]) -> Problem:
+    def with_rows(self, rows: Iterable[Row]) -> Problem:
         """Return the problem with more rows."""
+        rows = _all_of(Row, rows)
         return replace(
             self,
             matrix=self.matrix.above(Matrix.from_rows([row.coefficients for row in rows], self.shape[1])),
@@ -235,8 +237,9 @@ class Problem(Displayable):
             row_names=_named(self.row_names, [row.name for row in rows], "r"),
         )
 
-    def with_columns(self, columns: Sequence[Column]) -> Problem:
+    def with_columns(self, columns: Iterable[Column]) -> Problem:
         """Return the problem with more variables."""
+        columns = _all_of(Column, columns)
         return replace(
             self,
             cost=self.cost.joined(Vector.of([column.cost for column in columns])),
@@ -272,6 +275,15 @@ class Problem(Displayable):
         sense, title = "maximise" if self.maximize else "minimise", f" {self.name!r}" if self.name else ""
         sets = f", {len(self.column_sets)} column sets" if self.column_sets else ""
         return f"<Problem{title}: {sense}, {m} rows, {n} variables ({sum(self.integer)} integer){sets}>"
+
+
+def _all_of(kind: type, given: Any) -> list[Any]:
+    """Return rows or columns as a list, which unlike a generator can be read several times."""
+    items = list(given) if isinstance(given, Iterable) else None
+    for item in [given] if items is None else items:
+        if items is None or not isinstance(item, kind):
+            raise InputError(f"expected a list of {kind.__name__} objects, but found {reprlib.repr(item)}")
+    return items or []
 
 
 def _each(value: Any, count: int) -> list[Any]:

@@ -80,6 +80,9 @@ def test_a_maximisation_becomes_the_minimisation_of_its_negative():
         (lambda: Problem.build([1], [Row([1], upper=math.nan)]), "upper side of row 0"),
         (lambda: Problem.build([1], lower=math.inf), "lower bound of variable 0"),
         (lambda: Problem.build([1, 1], variable_names=["a", "a"]), "two variables are named 'a'"),
+        (lambda: Problem.build([1, 2], [[1, 2]]), "expected a list of Row objects, but found .1, 2."),
+        (lambda: Problem.build([1]).with_rows(Row([1], 0)), "expected a list of Row objects"),
+        (lambda: Problem.build([1]).with_columns([Row([1], 0)]), "expected a list of Column objects"),
         (lambda: Problem.build([1]).with_bounds(1, 0, 1), "no position 1"),
         (lambda: Problem.build([1]).violation([1, 2]), "expected 1 values"),
     ],
@@ -87,3 +90,12 @@ def test_a_maximisation_becomes_the_minimisation_of_its_negative():
 def test_bad_data_is_refused_with_its_place(misuse, cause):
     with pytest.raises(InputError, match=cause):
         misuse()
+
+
+def test_generators_serve_as_well_as_lists():
+    def built(kind):
+        rows, names = [Row([1, 2], upper=4), Row({0: 3}, 1, 5)], kind("ab")
+        problem = Problem.build(kind([1, 1]), kind(rows), variable_names=names)
+        return problem.with_rows(kind(rows)).with_columns(kind([Column(1, [1, 2, 3, 4])]))
+
+    assert built(iter) == built(list) and built(iter).shape == (4, 3)
