@@ -9,8 +9,8 @@ An absent bound is None. Variables and rows are counted from 0.
 
 from __future__ import annotations
 
-from collections import Counter
 import reprlib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
