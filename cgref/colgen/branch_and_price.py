@@ -8,7 +8,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from cgref.branching.tree import Branch, Node, Selection, depth_then_bound, search
+from cgref.branching.search import Selection, depth_then_bound, search
+from cgref.branching.tree import Branch, Node
 from cgref.colgen import heuristics
 from cgref.colgen.branches import Branches
 from cgref.colgen.generation import Generation, Outcome
@@ -120,11 +121,13 @@ class BranchAndPrice:
             if fault := heuristics.offer(self.generation, Vector.sparse(master.n, ordinary), usage):
                 raise InputError(f"the starting solution is not feasible: {fault}")
 
-    def solve(self, select: Selection, lazy: bool = False) -> GenerationResult:
-        """Search the tree, and return what it found and proved."""
+    def solve(self, select: Selection, lazy: bool = False, nodes: int | None = None) -> GenerationResult:
+        """Search the tree, and return what it found and proved. After a pause at so many `nodes`, a call goes on."""
         run, own_limit = self.run, self.run.node_limit
         if own_limit is None and run.deadline == float("inf") and not self._is_finite():
             run.node_limit = OPEN_ENDED_NODES
+        if nodes is not None:
+            run.node_limit = nodes if run.node_limit is None else min(nodes, run.node_limit)
         try:
             search(self.tree, self.bound, select, lazy=lazy)
             if self.unbounded is not None:
@@ -219,6 +222,10 @@ class BranchAndPrice:
         if count < self._next_search:
             return
         self._next_search = count + 10 + count // 2
+        self.find_solutions(node)
+
+    def find_solutions(self, node: Node) -> None:
+        """Run the heuristics that the options ask for."""
         if self.options.diving:
             heuristics.dive(self.generation, node, discrepancies=2 if node.parent is None else 0)
         if self.options.restricted_master and not self.tree.prunes(node.bound):

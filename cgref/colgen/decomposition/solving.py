@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from cgref.branching import Node, Tree, best_bound, breadth_first
-from cgref.colgen.branch_and_price import branch_and_price
+from cgref.branching import Node, Tree, best_bound, breadth_first, depth_then_bound
 from cgref.colgen.decomposition.blocks import Blocks
 from cgref.colgen.decomposition.branching import original_variables
 from cgref.colgen.decomposition.reformulation import Reformulation, reformulate
+from cgref.colgen.decomposition.searching import DecomposedSearch
 from cgref.colgen.members import GenerationResult
 from cgref.colgen.options import Options
 from cgref.colgen.rules import Rule
@@ -103,23 +103,19 @@ def dantzig_wolfe(
             return DecompositionResult(problem=problem, status="limit", **run.summary())
         share = max(2, min(10, _COLUMNS_A_ROUND // max(1, len(form.groups))))
         options = options or Options(columns_per_round=share)
-        shared: dict[str, Any] = {
-            "columns": _null_points(form),
-            "options": options,
-            "engine": engine,
-            "run": run,
-        }
+        nulls = _null_points(form)
         if method == "bound" or not any(problem.integer):
-            return _restated(form, generate_columns(form.master, **shared))
-        branch = branch or original_variables(form)
+            relaxed = generate_columns(form.master, columns=nulls, options=options, engine=engine, run=run)
+            return _restated(form, relaxed)
+        solver = DecomposedSearch(form, branch or original_variables(form), options, engine, run)
+        solver.master.add(nulls)
         if not _has_finite_tree(form.master):
-            return _restated(form, branch_and_price(form.master, branch=branch, select=_fair, **shared))
+            return _restated(form, solver.solve(_fair))
         own_limit = run.node_limit
-        run.node_limit = (
-            sys.maxsize if own_limit is None else own_limit
-        )  # It need not guard against an endless tree.
+        # Any limit at all switches off the guard against an endless tree.
+        run.node_limit = sys.maxsize if own_limit is None else own_limit
         try:
-            return _restated(form, branch_and_price(form.master, branch=branch, **shared))
+            return _restated(form, solver.solve(depth_then_bound))
         finally:
             run.node_limit = own_limit
 
