@@ -134,7 +134,8 @@ class PricingProblem:
         """Return in words the first of the node's restrictions that a point breaks."""
         names, q = self.columns.points.variable_names, point.denominator
         for name, p, low, high in zip(names, point.numerators.tolist(), self.lower, self.upper):
-            if (low is not None and p < low * q) or (high is not None and p > high * q):
+            is_below = low is not None and p * low.denominator < low.numerator * q
+            if is_below or (high is not None and p * high.denominator > high.numerator * q):
                 return f"{name} = {rational(p, q)} is outside its bounds"
         for members in self.forbidden:
             if point in members:
