@@ -17,6 +17,8 @@ _STATUSES = {
     "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
     "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
 }
+# PuLP's own solvers take these, and none of them can change an exact optimum.
+_WITHOUT_EFFECT = ("gapRel", "gapAbs", "threads", "warmStart", "keepFiles", "presolve")
 
 
 class PulpSolver(pulp.LpSolver):
@@ -31,7 +33,8 @@ class PulpSolver(pulp.LpSolver):
         As for PuLP's own solvers. Nothing is printed in any case. A run that stops at a limit has the
         status "Not Solved", with its best point, if it found one, in the variables.
     **options
-        The other options of `cgref.solve`, such as `method`, `engine` and `trace`.
+        The other options of `cgref.solve`, such as `method`, `engine` and `trace`. PuLP's `gapRel`,
+        `gapAbs`, `threads`, `warmStart`, `keepFiles` and `presolve` have no effect.
     """
 
     name = "CGREF"
@@ -40,7 +43,7 @@ class PulpSolver(pulp.LpSolver):
         self, *, mip: bool = True, timeLimit: float | None = None, msg: bool = False, **options: Any
     ) -> None:
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
-        self.solve_options = options
+        self.solve_options = {key: value for key, value in options.items() if key not in _WITHOUT_EFFECT}
         self.result: Result | None = None
 
     def available(self) -> bool:

@@ -84,3 +84,11 @@ def test_special_ordered_sets_are_refused_and_there_is_no_certificate_before_a_s
         model.solve(solver)
     with pytest.raises(cgref.InputError, match="nothing has been solved"):
         _ = solver.certificate
+
+
+def test_the_options_of_a_floating_point_solver_leave_the_optimum_exact():
+    model, solver = pulp.LpProblem("third"), PulpSolver(gapRel=0.5, threads=4, warmStart=True)
+    x = model.add_variable("x", 0)
+    model += x
+    model += 3 * x >= 1
+    assert model.solve(solver) == pulp.LpStatusOptimal and 3 * solver.result.objective == 1
