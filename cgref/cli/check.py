@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
 from typing import Any
 
@@ -45,9 +46,12 @@ def main(args: argparse.Namespace) -> int:
     if args.file is not None:
         from cgref.api import check
 
-        document = _document(args.certificate)
-        problem = _problem(args, of_front="objectives" in document.get("problem", ()))
-        verdict = check(document or args.certificate, problem, work_limit=args.work_limit)
+        if os.path.isfile(args.certificate):
+            document = _document(args.certificate)
+            of_front = "objectives" in document.get("problem", ())
+        else:  # A pipe can be read only once, so the file's name must do.
+            document, of_front = {}, args.file.lower().endswith((".mop", ".mop.gz"))
+        verdict = check(document or args.certificate, _problem(args, of_front), work_limit=args.work_limit)
     elif flags := kinds.given_flags(args) + ["--relax"] * args.relax + ["--generate"] * args.generate:
         raise misuse(f"{flags[0]} describes the file of --problem, which is not given")
     else:

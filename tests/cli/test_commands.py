@@ -277,3 +277,14 @@ def test_a_forgotten_option_is_named(run):
     run("solve shop.lp --relax --certificate proof.json")
     status, _, err = run("check proof.json --problem shop.lp")
     assert status == 1 and "--relax" in err
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no names here")
+@pytest.mark.parametrize("name", ["proof.json", "proof.vipr"])
+def test_a_certificate_may_come_through_a_pipe(run, name):
+    run(f"solve shop.lp --certificate {name}")
+    reader, writer = os.pipe()
+    with open(reader, "rb"):
+        with open(writer, "wb") as stream:
+            stream.write(Path(name).read_bytes())
+        assert run(f"check /dev/fd/{reader} --problem shop.lp")[0] == 0
