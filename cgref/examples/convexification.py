@@ -8,6 +8,7 @@ The thesis gives no numbers for this section, so the problem is ours.
 from __future__ import annotations
 
 from cgref.branching import solve_mip
+from cgref.colgen import Options
 from cgref.colgen.decomposition import bound_chain, dantzig_wolfe, extreme_points, reformulate
 from cgref.exact import Vector
 from cgref.examples import catalogue
@@ -22,6 +23,7 @@ from cgref.views.inline import Text, joined, math
 from cgref.views.story import Story, figures
 
 BLOCKS = [["block"]]
+BY_BRANCHING = Options(diving=False)  # A heuristic would hand either master the optimum as a column.
 
 
 def problem(upper: int | None = None) -> Problem:
@@ -88,7 +90,7 @@ def walk(story: Story) -> Blocks:
         "bounds $x$ in the master, and the block stays as it is."
     )
     for title, method in (("Discretisation", "branch"), ("Convexification", "convexify")):
-        result = dantzig_wolfe(problem(), BLOCKS, method=method, engine="tableau")
+        result = dantzig_wolfe(problem(), BLOCKS, method=method, options=BY_BRANCHING, engine="tableau")
         used = [member.point for member in result.master.usage] if result.master else []
         yield heading(title, level=2)
         yield paragraph(
