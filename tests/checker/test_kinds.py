@@ -201,8 +201,9 @@ def test_at_a_limit_a_mark_needs_a_proof_in_every_objective():
     def stopped(*regions, **more):
         return front(IP, POINTS[:2], *regions, status="limit", corners=[FREE], **more)
 
-    assert accepted(stopped(*REGIONS, marks=[True, False])).startswith(
-        "2 points are attained, 1 of them are proved"
+    assert accepted(stopped(*REGIONS, marks=[True, False])) == (
+        "the solutions attain 2 points, with 1 proved nondominated, "
+        "and what is missing of the front lies in 1 open region"
     )
     assert "nothing shows that point 0" in refused(stopped(REGIONS[0], marks=[True, False]))
     assert "only a complete front" in refused(stopped(support=[(True, {"weights": ["1", "1"]})] * 2))

@@ -102,11 +102,17 @@ def verify(certificate: Any, audit: Audit) -> str:
 
     if status == "limit":
         return (
-            f"{len(points)} points are attained, {proved} of them are proved nondominated, "
-            f"and what is missing of the front lies in {len(open_boxes)} open regions"
+            f"the solutions attain {_counted(len(points), 'point')}, with {proved} proved nondominated, "
+            f"and what is missing of the front lies in {_counted(len(open_boxes), 'open region')}"
         )
+    if len(points) == 1:
+        return "there is exactly this one nondominated point"
     what = "extreme points of the front" if is_lp else "nondominated points"
     return f"there are exactly these {len(points)} {what}" if points else "the problem has no feasible point"
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
 
 
 def problem_facts(document: Any, audit: Audit) -> dict[Hashable, str]:
