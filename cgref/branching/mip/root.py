@@ -149,7 +149,10 @@ class Root:
             found.append(separator.aggregated(i))
             if (failures := failures + 1 if found[-1] is None else 0) > _CUTS:
                 break
-        sparse = [c for c in found if c is not None and np.count_nonzero(np.abs(c.normal) > 1e-9) <= 500]
+        # A cut that is much denser than the problem's rows slows every later pivot.
+        usual = np.count_nonzero(~self.core.optional[self.core.matrix.rows]) // m
+        longest = min(40 + n // 8 + 2 * usual, 500)
+        sparse = [c for c in found if c is not None and np.count_nonzero(np.abs(c.normal) > 1e-9) <= longest]
         cuts = (mir_cut(self.core, self.region, c.recipe, self.ledger) for c in diverse(sparse, _CUTS))
         return [cut for cut in cuts if cut is not None and _violated(cut, x, self.core.unit)]
 
@@ -173,6 +176,5 @@ def _violated(cut: MirCut, x: Any, unit: int) -> bool:
 
 def _stalled(values: list[float]) -> bool:
     """Return whether the last three rounds added little to what the cuts had gained."""
-    return len(values) > 3 and values[-1] - values[-4] <= 0.02 * (values[-1] - values[0]) + 1e-9 * abs(
-        values[0]
-    )
+    noise = 1e-9 * abs(values[0])
+    return len(values) > 3 and values[-1] - values[-4] <= 0.1 * (values[-1] - values[0]) + noise

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from itertools import cycle
+from math import inf
 from typing import Any
 
 from cgref.branching.mip.bounding import Bounder, Point
@@ -36,7 +37,7 @@ _WIDE = 600  # variables, from which it pays to drop those that are fixed
 
 def _plain_lps(rows: int) -> float:
     """Return the number of LPs after which the search turns thorough. With few rows they are cheap."""
-    return 200 + 6000 / (rows + 15)
+    return 80 + 6000 / (rows + 15)
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,12 +161,12 @@ class MipSearch:
         region.apply(region.branch(choice.variable, choice.branch.split.at, node.up))
         if (ray := self.root.propagator.run(region, node.moves)) is not None:
             self.tree.prove(node, ray)  # type: ignore[arg-type]
-            return None, region
-        self.bounder.lp.load(region, parent.basis)
-        point = self.bounder.settle(node, region)
-        if not node.infeasible:
-            value = self.bounder.value
-            self.chooser.learn(choice.branch.split.index, choice.fraction, node.up, value - parent.value)
+            point = None
+        else:
+            self.bounder.lp.load(region, parent.basis)
+            point = self.bounder.settle(node, region)
+        gain = inf if node.infeasible else self.bounder.value - parent.value
+        self.chooser.learn(choice.branch.split.index, choice.fraction, node.up, gain)
         return point, region
 
     def _branch(self, node: Node, region: Region, point: Point) -> Branch | None:

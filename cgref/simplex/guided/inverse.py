@@ -19,7 +19,7 @@ FEW_ROWS = 105
 _SPARSE_ROWS = (
     250  # With more rows it pays to clear the noise from a vector, so that its zeros can be skipped.
 )
-_NOISE, _LEAST_NORM = 1e-12, np.array(1e-4)
+_NOISE, _LEAST_NORM = 1e-13, np.array(1e-4)
 _SCATTERED = 3  # A pivot that changes fewer entries than so many lines have is applied at once.
 _RENEWAL = 512  # pivots, after which the rounding errors of a sketch are cleared
 _BLOCK = 32  # pivots that wait to be applied together
@@ -296,7 +296,7 @@ def _kernel_lines(block: FloatArray, rows: IntArray) -> FloatArray | None:
     sizes = np.abs(kernel)
     if not sizes.max() < 1e12:
         return None
-    kernel[sizes < 1e-14] = 0.0
+    kernel[sizes < _NOISE / 10] = 0.0
     lines = kernel.dot(block)
     lines[:, rows] = kernel
     return lines
