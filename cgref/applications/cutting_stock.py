@@ -8,35 +8,46 @@ Notation:
 
 Then G(d) = ceil(y . d) is a Chvátal-Gomory function with G(a) <= 1, so no plan has fewer than G(d) rolls.
 Rounding and diving nearly always find a plan with just that many. Where they do not, branching on classes
-of patterns (Proposition 4) closes the gap.
+of patterns (Proposition 4) closes the gap, or a search among the few patterns that a better plan could use.
 """
 
 from __future__ import annotations
 
 import os
 import random
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from cgref.branching.search import depth_then_bound
 from cgref.colgen import (
     GenerationResult,
     Options,
     Smoothing,
-    branch_and_price,
+    generate_columns,
     knapsack_columns,
     master_problem,
     rules,
 )
+from cgref.colgen.branch_and_price import BranchAndPrice
+from cgref.colgen.covering.greedy import Rule, first_fit, fullest, greedy_plan
+from cgref.colgen.covering.prices import readable_prices
+from cgref.colgen.covering.search import CoveringSearch
+from cgref.colgen.covering.shortlist import search_with_shortlist
 from cgref.cuts import CGFunction
 from cgref.exact import InputError, Number, Rational, Vector, ceil, floor, rational
 from cgref.formats import Order, read_orders
 from cgref.formats.decimals import readable
-from cgref.model import Problem, Row, Run
+from cgref.model import Problem, Proof, Row, Run, Stopped
 from cgref.model.proof import Leaf
 
 __all__ = ["CuttingStock", "CuttingStockResult", "Order", "Pattern", "solve_cutting_stock"]
+
+_MANY_ROLLS = 10**7  # Beyond this, floats cannot tell one roll more or less.
+_NODES_FOR_THE_REST = 100
 
 
 @dataclass(frozen=True, init=False)
@@ -143,7 +154,7 @@ class CuttingStockResult(GenerationResult):
     """A result with the cutting plan, which yields exactly what was ordered.
 
     `dual_prices` are the y of G(d) = ceil(y . d), one for each of `instance.lengths`. If the bound is
-    above G(d), the tree in the certificate proves the rest.
+    above G(d), the certificate proves the rest.
     """
 
     instance: CuttingStock
@@ -166,6 +177,7 @@ def solve_cutting_stock(
     *,
     branch: rules.Rule | None = rules.first_of(rules.ryan_foster, rules.row_subset),  # noqa: B008
     partitioning: bool = False,
+    shortlist: bool = True,
     options: Options | None = None,
     engine: Any = "auto",
     run: Run | None = None,
@@ -173,6 +185,8 @@ def solve_cutting_stock(
     """Return a cutting plan with the fewest rolls, and its proof.
 
     With `branch=None` it stops after diving, with the status "feasible" if the plan is above the bound.
+    With `shortlist`, a tree of the covering master that does not end soon takes turns with a search
+    among just those patterns that a better plan could use.
 
     >>> result = solve_cutting_stock(CuttingStock(10, [(3, 6), (5, 3), (7, 2)]))
     >>> result.status, result.objective, result.waste
@@ -182,45 +196,67 @@ def solve_cutting_stock(
     shares = Vector.of(
         (length + instance.kerf) / (instance.stock + instance.kerf) for length in instance.lengths
     )
-    options = options or Options(duals=Smoothing(guess=shares), maximal_patterns=not partitioning)
-    own_limit = run.node_limit
-    run.node_limit = 1 if branch is None and own_limit != 0 else own_limit
-    try:
-        result = branch_and_price(
-            instance.master(partitioning=partitioning),
-            branch=branch or rules.complete_rule,
-            options=options,
-            start=first_fit_decreasing(instance),
-            engine=engine,
-            run=run,
-        )
-    finally:
-        run.node_limit = own_limit
-    if branch is None and result.status == "limit" and own_limit != 0 and not run.expired:
-        result = replace(result, status="feasible")
-    prices = result.root_duals
+    material = ceil(shares.dot(instance.demands.values()))
+    is_long = material > _MANY_ROLLS
+    options = options or Options(
+        duals=Smoothing(guess=shares),
+        maximal_patterns=not partitioning,
+        columns_per_round=max(10, len(shares) // 6),
+        exact_duals=is_long,
+    )
+    solver = (BranchAndPrice if partitioning else CoveringSearch)(
+        instance.master(partitioning=partitioning), branch or rules.complete_rule, options, engine, run
+    )
+    plans = [first_fit_decreasing(instance)]
+    with suppress(Stopped):
+        if options.diving and sum(plans[0].values()) > material:
+            plans.append(_greedy(instance, fullest, run))
+            if is_long and min(sum(plan.values()) for plan in plans) > material:
+                plans.append(_rounded_down(instance, [*plans[0], *plans[1]], engine, run))
+    start = min(plans, key=lambda plan: sum(plan.values()))
+    solver.prepare([pattern for plan in plans for pattern in plan], start, None, 0)
+    if branch is None:
+        result = solver.solve(depth_then_bound, nodes=1)
+        if result.status == "limit" and run.node_limit != 0 and not run.expired:
+            result = replace(result, status="feasible")
+    elif shortlist and not partitioning:
+        result = search_with_shortlist(solver)
+    else:
+        result = solver.solve(depth_then_bound)
+    prices, demands = result.root_duals, Vector.of(instance.demands.values())
     if prices is not None and not partitioning:
-        prices = _shortened(prices, Vector.of(instance.demands.values()))
-        if len(result.proof.tree) == 1:
-            result = replace(result, proof=replace(result.proof, tree=(Leaf(prices),)))
+        prices = readable_prices(prices, demands, solver.problem.column_sets[0])
+        if ceil(prices.dot(demands)) == result.bound:
+            result = replace(result, proof=Proof((Leaf(prices),), columns=result.proof.columns))
     plan = tuple(_plan(instance, [(member.point, int(count)) for member, count in result.usage.items()]))
     return CuttingStockResult.of(result, instance=instance, plan=plan, dual_prices=prices)
 
 
 def first_fit_decreasing(instance: CuttingStock) -> dict[Vector, int]:
     """Return a plan as patterns with their counts: fill a roll longest first, and repeat it while that is possible."""
+    return _greedy(instance, first_fit)
+
+
+def _greedy(instance: CuttingStock, rule: Rule, run: Run | None = None) -> dict[Vector, int]:
     *sizes, capacity = Vector.of(
         size + instance.kerf for size in (*instance.lengths, instance.stock)
     ).numerators.tolist()
-    left, plan = list(instance.demands.values()), {}
-    while any(left):
-        room, pattern = capacity, []
-        for size, quantity in zip(sizes, left):
-            pattern.append(min(quantity, room // size))
-            room -= pattern[-1] * size
-        plan[Vector(pattern)] = count = min(quantity // a for quantity, a in zip(left, pattern) if a)
-        left = [quantity - count * a for quantity, a in zip(left, pattern)]
-    return plan
+    return greedy_plan(sizes, capacity, list(instance.demands.values()), rule, run)
+
+
+def _rounded_down(instance: CuttingStock, patterns: list[Vector], engine: Any, run: Run) -> dict[Vector, int]:
+    """Return a plan from the whole parts of the exact LP's solution, and a search for the few rolls that they leave."""
+    lp = generate_columns(instance.problem, columns=patterns, engine=engine, run=run.inner())
+    run.check()
+    plan = Counter({member.point: floor(value) for member, value in lp.usage.items()})
+    left = Vector.of(instance.demands.values()) - sum(
+        (p * n for p, n in plan.items()), Vector.zeros(len(patterns[0]))
+    )
+    if rest := [k for k, quantity in enumerate(left) if quantity > 0]:
+        orders = CuttingStock(instance.stock, [(instance.lengths[k], left[k]) for k in rest], instance.kerf)
+        result = solve_cutting_stock(orders, engine=engine, run=run.inner(node_limit=_NODES_FOR_THE_REST))
+        plan.update({q.point.scatter(rest, len(left)): int(count) for q, count in result.usage.items()})
+    return +plan
 
 
 def _checked(order: Any, number: int, stock: Rational) -> Order:
@@ -241,16 +277,6 @@ def _checked(order: Any, number: int, stock: Rational) -> Order:
             f"order {number}: the quantity {readable(quantity)} is not a whole number that is at least 0"
         )
     return Order(length, int(quantity), str(label[0]) if label else "")
-
-
-def _shortened(prices: Vector, demands: Vector) -> Vector:
-    """Round prices down to the fewest decimals that give the same bound. No pattern gains by it."""
-    goal, scale = ceil(prices.dot(demands)), 1000
-    while scale < prices.reduced().denominator:
-        if ceil((short := Vector((prices * scale).floor(), scale)).dot(demands)) == goal:
-            return short
-        scale *= 10
-    return prices.reduced()
 
 
 def _plan(instance: CuttingStock, usage: list[tuple[Vector, int]]) -> Iterator[Pattern]:

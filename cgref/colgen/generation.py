@@ -23,6 +23,8 @@ from cgref.model.steps.columns import Ending, GenerationEnded, PricedColumn, Pri
 ENDLESS_ROUNDS = 500
 """How often pricing may be unbounded before the run stops, since the loop then need not end."""
 
+_NEGLIGIBLE = 64
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -70,7 +72,7 @@ class Generation:
             if ending := self._ending(node, iterate):
                 break
             # Look for columns: quickly first, and then exactly, which also proves a bound (Proposition 5).
-            cutoffs = self._cutoffs(iterate)
+            cutoffs = self._cutoffs(node, iterate)
             added = self._try_heuristics(iterate, cutoffs[0])
             if not added:
                 added, proved = self._price(node, iterate, cutoffs)
@@ -152,12 +154,16 @@ class Generation:
             for s in range(len(self.master.sets))
         ]
 
-    def _cutoffs(self, iterate: Iterate) -> list[Rational]:
+    def _cutoffs(self, node: Node, iterate: Iterate) -> list[Rational]:
         """Return the cut-off of Proposition 6 if there is one, and then the plain one to fall back on."""
         plain = _plain_cutoff(iterate)
         options, step, targets = self.options, self._step(), []
         if not options.a_priori_cutoff or iterate.value is None or iterate.farkas:
             return [plain]
+        if iterate.origin == "smoothed" and all(
+            s.family == "knapsack" and s.heuristic for s in self.master.sets
+        ):
+            plain = min(plain, self._negligible(node, iterate))
         if options.stop_when_pruned and self.tree.cutoff is not None:
             targets.append(self.tree.rounded(self.tree.cutoff))
         if options.stop_when_known and step and not self._closely and not self.master.uses_auxiliary(iterate):
@@ -170,7 +176,18 @@ class Generation:
         )
         if rho is None or rho >= plain:
             return [plain]
-        return [min(plain, Vector.rounded(Vector.of([rho]).floats() * (1 - 1e-6), 24)[0]), plain]
+        return [min(plain, _short(rho)), plain]
+
+    def _negligible(self, node: Node, iterate: Iterate) -> Rational:
+        """Return a reduced cost that would cost the bound only a small part of the gap that is left.
+
+        At smoothed duals the patterns of a wide knapsack nearly tie, and to find the very best is hard and of no use.
+        """
+        worth = self.master.dual.value(iterate.multipliers, False)
+        if worth is None or node.bound is None:
+            return rational(0)
+        rho = self.repair.cutoff(iterate.multipliers, worth - (_value(iterate) - node.bound) / _NEGLIGIBLE)
+        return rational(0) if rho is None else _short(rho)
 
     def _enter(
         self,
@@ -267,6 +284,11 @@ class Generation:
 def _value(iterate: Iterate) -> Rational:
     """Return the restricted master's value as a rational, also when it is a float."""
     return rational(iterate.value)
+
+
+def _short(cutoff: Rational) -> Rational:
+    """Return a number of few bits that is a little nearer to zero."""
+    return Vector.rounded(Vector.of([cutoff]).floats() * (1 - 1e-6), 24)[0]
 
 
 def _noise(iterate: Iterate) -> Rational:

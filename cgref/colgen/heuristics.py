@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 
 from cgref.branching import solve_mip
@@ -105,14 +106,12 @@ def dive(generation: Generation, node: Node, discrepancies: int = 0) -> None:
     A dive that fails is tried again from other first choices, of which `discrepancies` may be second
     best in all (limited discrepancy search).
     """
-    master, tree, run = generation.master, generation.tree, generation.run
-    at_node, start, tracing, known = master.restrictions, master.start(), run.tracing, tree.incumbent_value
+    master, tree = generation.master, generation.tree
     # An entry is (restrictions, a basis and a bound to start from, the columns passed over, depth).
     stack: list[tuple[Restrictions, Start | None, Rational, tuple[Member, ...], int]] = [
-        (at_node, None, node.bound, (), 0)
+        (master.restrictions, None, node.bound, (), 0)
     ]
-    run.tracing = False
-    try:
+    with excursion(generation):
         while stack and not tree.prunes(node.bound):
             restrictions, basis, bound, tabu, depth = stack.pop()
             master.restrict(restrictions, basis)
@@ -131,19 +130,22 @@ def dive(generation: Generation, node: Node, discrepancies: int = 0) -> None:
             stack += [
                 (c, here if k else None, inner.bound, t, depth + 1) for k, (c, t) in enumerate(choices)
             ][::-1]
+
+
+@contextmanager
+def excursion(generation: Generation) -> Iterator[None]:
+    """Let a heuristic change the master, and put it back. The trace shows only the solution that it finds."""
+    master, tree, run = generation.master, generation.tree, generation.run
+    at_node, start, tracing, known = master.restrictions, master.start(), run.tracing, tree.incumbent_value
+    run.tracing = False
+    try:
+        yield
     finally:
         run.tracing = tracing
-        if tree.incumbent_value != known:
-            _record_incumbent(generation)
+        if tree.incumbent is not None and tree.incumbent_value != known:
+            names = master.problem.variable_names + tuple(member.name for member in master.listed)
+            run.record(IncumbentFound(tree.own_sense(tree.incumbent_value), tree.incumbent, names))
     master.restrict(at_node, start)
-
-
-def _record_incumbent(generation: Generation) -> None:
-    """Put into the trace a solution that was found while it was switched off."""
-    master, tree = generation.master, generation.tree
-    names = master.problem.variable_names + tuple(member.name for member in master.listed)
-    if tree.incumbent is not None:
-        generation.run.record(IncumbentFound(tree.own_sense(tree.incumbent_value), tree.incumbent, names))
 
 
 def _choices(

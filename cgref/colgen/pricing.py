@@ -126,6 +126,14 @@ class PricingProblem:
         parts = Vector.of([self.constant, *(amount for _, amount in self.charges)])
         return parts.numerators.tolist(), parts.denominator
 
+    @cached_property
+    def _never_zero(self) -> list[int]:
+        """The coordinates whose bounds rule out zero."""
+        ends = enumerate(zip(self.lower, self.upper))
+        return [
+            k for k, (low, high) in ends if (low is not None and low > 0) or (high is not None and high < 0)
+        ]
+
     def allows(self, candidate: Sequence[Number] | Candidate) -> bool:
         """Return whether a member meets the node's restrictions."""
         return self.objection(self.point(candidate)) is None
@@ -133,10 +141,11 @@ class PricingProblem:
     def objection(self, point: Vector) -> str | None:
         """Return in words the first of the node's restrictions that a point breaks."""
         names, q = self.columns.points.variable_names, point.denominator
-        for name, p, low, high in zip(names, point.numerators.tolist(), self.lower, self.upper):
+        for k in sorted({*point.support(), *self._never_zero}):
+            p, low, high = int(point.numerators[k]), self.lower[k], self.upper[k]
             is_below = low is not None and p * low.denominator < low.numerator * q
             if is_below or (high is not None and p * high.denominator > high.numerator * q):
-                return f"{name} = {rational(p, q)} is outside its bounds"
+                return f"{names[k]} = {rational(p, q)} is outside its bounds"
         for members in self.forbidden:
             if point in members:
                 return f"columns with {conditions(members, self.columns)} are forbidden at this node"

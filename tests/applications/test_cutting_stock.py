@@ -54,7 +54,7 @@ def test_every_rule_agrees_with_brute_force(rule, partitioning):
     bare = Options(diving=False, stop_when_known=False)
     for instance in (GAP, *(CuttingStock.random(4, seed=seed, stock=30, most=3) for seed in seeds(8))):
         result = solve_cutting_stock(
-            instance, branch=getattr(rules, rule), partitioning=partitioning, options=bare
+            instance, branch=getattr(rules, rule), partitioning=partitioning, shortlist=False, options=bare
         )
         assert result.status == "optimal"
         assert_plan(result, fewest_rolls(instance))
@@ -114,6 +114,36 @@ def test_a_wide_roll_and_large_quantities_need_no_table():
     assert result.status == "optimal"
     assert_plan(result, result.objective)
     assert peak < 50 * 2**20
+
+
+def test_short_pieces_on_a_wide_roll_meet_the_length_of_the_material():
+    rng = random.Random(1)
+    orders = [(rng.randint(10**7, 25 * 10**7), rng.randint(1, 100)) for _ in range(20)]
+    instance = CuttingStock(10**9, orders)
+    assert_plan(solve_cutting_stock(instance), -(-sum(w * d for w, d in orders) // 10**9))
+
+
+@pytest.mark.parametrize("scale", [10**8, 10**25])
+def test_quantities_beyond_floats_are_solved_to_the_roll(scale):
+    # 30 times the quantities of GAP fill 149 rolls without waste, so its odd roll is all that is left over.
+    instance = CuttingStock(30, [(length, d * (30 * scale + 1)) for length, d in GAP.demands.items()])
+    assert_plan(solve_cutting_stock(instance), 149 * scale + 6)
+    rng = random.Random(scale)
+    instance = CuttingStock(1000, [(rng.randint(50, 600), rng.randint(1, scale)) for _ in range(12)])
+    result = solve_cutting_stock(instance)
+    assert_plan(result, -(-cgref.solve(instance.problem, relax=True).objective // 1))
+
+
+def test_triplets_are_put_together_again_and_a_trace_changes_nothing():
+    rng, lengths = random.Random(2), []
+    for _ in range(30):
+        first = rng.randint(380, 490)
+        second = rng.randint(250, (1000 - first) // 2)
+        lengths += [first, second, 1000 - first - second]
+    instance = CuttingStock(1000, Counter(lengths).items())
+    result = solve_cutting_stock(instance)
+    assert_plan(result, 30)
+    assert solve_cutting_stock(instance, run=Run(trace=True)).plan == result.plan
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,11 @@ from itertools import product
 import pytest
 
 from cgref.colgen import PricingProblem, by_regions, integer_pricer, knapsack, knapsack_columns
+from cgref.colgen.fillings import Knapsack, Table
 from cgref.colgen.pricing import ask
+from cgref.colgen.wide_fillings import best_by_dominance, good_by_halves
 from cgref.exact import Vector, rational
-from cgref.model import ColumnClass
+from cgref.model import ColumnClass, Run
 from tests.oracles import seeds
 
 
@@ -62,6 +64,32 @@ def test_the_least_reduced_cost_is_that_of_enumeration(pricer, scale):
         assert priced.least == least == min([problem.cutoff, *priced.reduced_costs])
         improving += bool(least < problem.cutoff)
     assert improving > 40
+
+
+def test_the_searches_for_wide_rolls_agree_with_the_table():
+    near = 0
+    for seed in seeds(30):
+        rng = random.Random(seed)
+        sizes, capacity = [rng.randint(0, 9000) for _ in range(12)], rng.randint(9000, 30_000)
+        profits = [size * rng.choice([1, 2**28]) ** (seed % 2) + rng.randint(-60, 60) for size in sizes]
+        model = Knapsack(
+            sizes, profits, [min(rng.randint(0, 5), capacity // (w or 1)) for w in sizes], capacity
+        )
+        best = int(Table(model, model.useful(), Run()).best[0, -1])
+        (exact,), good = (
+            best_by_dominance(model, best // 2, Run()),
+            good_by_halves(model, best // 2, 5, 200, Run()),
+        )
+        values = [Vector(profits).dot(taken) for taken in (exact, *good)]
+        assert values[0] == best >= values[1] and min(values) > best // 2
+        assert best_by_dominance(model, best, Run()) == good_by_halves(model, best, 5, 200, Run()) == []
+        assert len(set(map(tuple, good))) == len(good) <= 5
+        for taken in (exact, *good):
+            assert Vector(sizes).dot(taken) <= capacity and all(
+                0 <= a <= u for a, u in zip(taken, model.most)
+            )
+        near += bool(values[1] >= 0.999 * best)
+    assert near > 25
 
 
 def test_a_maximal_pattern_has_no_room_left():

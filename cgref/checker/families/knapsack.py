@@ -2,7 +2,7 @@
 
 Items are tried in order of profit per size. A packing is dropped if a lighter one earns as much, or if
 filling its room with fractions of the remaining items cannot beat the goal. Nothing grows with the capacity.
-With classes and a small capacity, one table serves better than a list for each part of the box: _table.py.
+Where the box must be divided and the capacity is small, one table serves better than a list for each part: _table.py.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from cgref.checker.audit import Audit, require
 from cgref.checker.families import Family, Pricing
 from cgref.checker.families._table import search_by_table
 from cgref.checker.numbers import Linear, Number, floor, ratio
-from cgref.checker.problem import Bounds, Problem
+from cgref.checker.problem import ONE, Bounds, Problem
 
 MAX_PACKINGS = 1_000_000
 MAX_TABLE = 3_000_000
@@ -50,14 +50,25 @@ class Members(Family):
     def search(self, pricing: Pricing, lower: Bounds, upper: Bounds) -> Linear | None:
         """Return a member within the bounds that prices out, or None if there is none."""
         room = self.capacity - sum(size * low for size, low in zip(self.sizes, lower))
-        if not (pricing.charges or pricing.forbidden) or room < 0 or min(self.sizes, default=0) == 0:
+        if room < 0 or min(self.sizes, default=0) == 0:
             return super().search(pricing, lower, upper)
         ends = [low + room // size for low, size in zip(lower, self.sizes)]
         ends = [end if high is None else min(end, high) for end, high in zip(ends, upper)]
         if (room + 1) * sum(end - low + 1 for low, end in zip(lower, ends)) > MAX_TABLE:
             return super().search(pricing, lower, upper)
         counts = [range(low, end + 1) for low, end in zip(lower, ends)]
-        return search_by_table(pricing, counts, self.sizes, room, self.audit) if all(counts) else None
+        if not all(counts):
+            return None
+        if not (
+            pricing.charges or pricing.forbidden
+        ):  # One list is enough, unless it finds a generated column.
+            form = pricing.minorant(self.audit)
+            weights = [form.terms.get(k, 0) for k in range(len(lower))]
+            if (found := self.below(weights, -form.terms.get(ONE, 0), lower, upper)) is None:
+                return None
+            if pricing.prices_out(z := Linear.of(dict(enumerate(found)))):
+                return z
+        return search_by_table(pricing, counts, self.sizes, room, self.audit)
 
     def below(self, weights: list[int], goal: Number, lower: Bounds, upper: Bounds) -> list[int] | None:
         """Return a member with weights . z < goal, by adding items to the lower bounds."""

@@ -108,7 +108,10 @@ def _dual_function(result: CuttingStockResult) -> Blocks:
     yield paragraph("No pattern is worth more than 1 at these prices, so the number of rolls is at least")
     yield formula("G(d) = ⌈{}⌉ = {}.", decimal(worth), ceil(worth))
     if result.bound is not None and result.bound > ceil(worth):
-        yield paragraph("Branching raises this bound to {}.", result.bound)
+        listed = "A search among the patterns that a shorter plan could use"
+        yield paragraph(
+            "{} raises this bound to {}.", listed if result.proof.condition else "Branching", result.bound
+        )
 
 
 @serializes(CuttingStockResult)
