@@ -74,11 +74,14 @@ def price_at_leaves(
 def solve_columns(
     problem: Problem, *, method: str | None = None, engine: Any = "auto", run: Run | None = None
 ) -> GenerationResult:
-    """Solve a problem with column sets by the method "price" (the default), "branch" or "cuts"."""
+    """Solve a problem with column sets by the method "price" (the default), "branch", "cuts" or "enumerate"."""
+    from cgref.colgen.enumeration import solve_by_enumeration  # It builds on this module.
+
     methods: dict[str, Any] = {
         "price": branch_and_price,
         "branch": price_at_leaves,
         "cuts": price_against_cuts,
+        "enumerate": solve_by_enumeration,
     }
     if method is not None and method not in methods:
         raise InputError(f"a problem with column sets has the methods {', '.join(methods)}, not {method!r}")

@@ -76,7 +76,15 @@ def test_the_optimum_is_the_best_of_all_partitions(method):
     assert statuses == {"optimal", "infeasible"}
 
 
-def test_the_solver_and_the_checker_each_find_the_best_routes_under_any_weights_and_bounds():
+@pytest.mark.parametrize("neighbours", [None, 2])
+def test_the_solver_and_the_checker_each_find_the_best_routes_under_any_weights_and_bounds(
+    monkeypatch, neighbours
+):
+    if neighbours:  # The bounds with a memory, which otherwise only a large search uses.
+        monkeypatch.setattr("cgref.applications.routing.pricing._EASY", 0)
+        monkeypatch.setattr("cgref.applications.routing.memory._NEIGHBOURS", neighbours)
+        monkeypatch.setattr("cgref.checker.families.route.FEW_PATHS", 1)
+        monkeypatch.setattr("cgref.checker.families.route.NEIGHBOURS", neighbours)
     for seed in range(40):
         instance, draw = awkward(seed), random.Random(seed)
         (columns,), n = instance.problem.column_sets, len(instance.demands)

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from cgref.applications.assignment.head_start import DualPoint, head_start
 from cgref.applications.assignment.instance import Assignment
-from cgref.colgen import Options, Smoothing
+from cgref.colgen import DualStrategy, GenerationResult, Options, Smoothing
 from cgref.colgen.enumeration import EnumerationResult
 from cgref.colgen.enumeration.methods import solve_by
+from cgref.model import Proof, Run
+from cgref.model.lagrangian import rounded_bound
+from cgref.model.proof import Leaf
+
+_FEW_JOBS, _TRACED_JOBS = 10, 30
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,19 +32,46 @@ class AssignmentResult(EnumerationResult):
 
 
 def solve_assignment(
-    instance: Assignment, method: str = "enumerate", *, start: Sequence[int] | None = None, **arguments: Any
+    instance: Assignment,
+    method: str = "enumerate",
+    *,
+    start: Sequence[int] | None = None,
+    run: Run | None = None,
+    **arguments: Any,
 ) -> AssignmentResult:
     """Return the best assignment, and its proof.
 
     The method "enumerate" is `solve_by_enumeration` and "branch" is `branch_and_price`; further arguments go
     to them. `start` is a known solution: an agent for each job.
 
+    Column generation finds the multipliers for up to 10 jobs, for up to 30 in a traced run, and whenever
+    `options` are given. Otherwise an ascent of the Lagrangian dual does, and a tabu search finds a start.
+
     >>> result = solve_assignment(Assignment([[4, 1, 3], [2, 5, 6]], [[2, 2, 2], [3, 1, 2]], [4, 3]))
     >>> result.objective, result.agents
     (6, (1, 0, 0))
     """
+    run, given = run or Run(), {key for key, value in arguments.items() if value is not None}
     known = None if start is None else dict.fromkeys(instance.columns(start), 1)
-    arguments = {"options": Options(duals=Smoothing(), columns_per_round=3)} | arguments
-    result = solve_by(method, instance.problem, start=known, **arguments)
+    is_large, point = instance.shape[1] > (_TRACED_JOBS if run.tracing else _FEW_JOBS), None
+    with run.interruptible():
+        if is_large and method == "enumerate" and given.isdisjoint(("options", "multipliers")):
+            point, agents = head_start(instance, start is None, run)
+            arguments["multipliers"] = point and point.multipliers
+            known = known if agents is None else dict.fromkeys(instance.columns(agents), 1)
+        duals = Smoothing() if instance.shape[1] > _FEW_JOBS else DualStrategy()
+        arguments = {"options": Options(duals=duals, columns_per_round=3)} | arguments
+        result = solve_by(method, instance.problem, start=known, run=run, **arguments)
+    if point and result.status == "limit" and result.bound is None:
+        result = _with_bound(result, point)
     jobs = tuple(tuple(member.point.support()) for member in sorted(result.usage, key=lambda q: q.set))
     return AssignmentResult.of(result, instance=instance, jobs=jobs)
+
+
+def _with_bound(result: GenerationResult, point: DualPoint) -> GenerationResult:
+    """Give the ascent's bound to a run that was stopped before it ranked any column."""
+    bound = result.problem.sign * rounded_bound(result.problem, point.bound)
+    proof = Proof((Leaf(point.multipliers),), columns=result.proof.columns)
+    return replace(
+        result, status="optimal" if bound == result.objective else "limit", bound=bound, proof=proof
+    )

@@ -3,6 +3,7 @@
 A label is a set of customers, as a bit mask, and the last of them. Of the paths with the same label only the
 shortest is kept, as in Held and Karp's recursion. A path is dropped if its value cannot get below the goal
 even by a relaxed completion, which may repeat customers but never goes straight back (a q-route).
+A hard search adds the sharper bound of memory.py.
 """
 
 from __future__ import annotations
@@ -13,11 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cgref.applications.routing.memory import Memory
 from cgref.exact.integers import IntArray, integer_array, magnitude, widened
 from cgref.model import Run, Stopped
 
-MOST_LABELS = 4_000_000
-"""The most paths in one layer. More would take gigabytes, so the run stops with what it has proved."""
+MOST_LABELS = 2_000_000
+"""The most paths in one layer. The checker follows no more, so the run stops with what it has proved."""
 
 _CELLS = 200  # The completion bounds count loads on a grid of about so many steps.
 _CHUNK = 500_000
@@ -65,21 +67,30 @@ class Labelling:
         self.far = (magnitude(arcs) + 1) * (cells + size + 2)  # Beyond the value of any path, or completion.
         self.arcs = widened(arcs, 4 * self.far)
         self.bounds = self._completions(cells) if bounded else np.zeros((1, size), dtype=np.int64)
+        self.memory: Memory | None = None
+
+    def sharpen(self) -> None:
+        """Bound the completions by walks with a memory too."""
+        self.memory = Memory(self.distances, self.arcs, self.steps, len(self.bounds) - 1, self.run)
 
     def _completions(self, cells: int) -> IntArray:
         """Return bounds[c, v]: the least value of a q-route from v to the depot that loads at most c cells."""
         size = len(self.steps)
         best, second = np.full((2, cells + 1, size), self.far, dtype=self.arcs.dtype)
         following, nodes = np.zeros((cells + 1, size), dtype=np.int64), np.arange(size)
+        # The ways on from each node: home, through each customer, and none at all.
+        ways, arcs = np.full((size, size + 1), self.far, dtype=best.dtype), self.arcs.copy()
+        arcs[nodes, nodes] = 2 * self.far
         for c in range(cells + 1):
             self.run.check()
-            to = np.flatnonzero(self.steps[1:] <= c) + 1
-            left = c - self.steps[to]
-            onward = np.where(following[left, to] == nodes[:, None], second[left, to], best[left, to])
-            ways = np.where(to == nodes[:, None], self.far, self.arcs[:, to] + onward)
-            ways = np.hstack([self.arcs[:, :1], ways, np.full((size, 1), self.far, dtype=ways.dtype)])
+            left = np.maximum(c - self.steps, 0)
+            onward = np.where(self.steps <= c, best[left, nodes], 2 * self.far)
+            np.add(arcs, onward, out=ways[:, :size])
+            back = following[left, nodes]  # From there, the best way on through a customer would turn back.
+            ways[back, nodes] = arcs[back, nodes] + np.maximum(second[left, nodes], onward)
+            ways[:, 0] = self.arcs[:, 0]
             first = ways.argmin(axis=1)
-            best[c], following[c] = ways[nodes, first], np.array([0, *to, 0])[first]
+            best[c], following[c] = ways[nodes, first], first
             ways[nodes, first] = self.far
             second[c] = ways.min(axis=1)
         return best
@@ -103,7 +114,10 @@ class Labelling:
             layer = layer.only(shortest_of_each(layer.mask * len(self.bits) + layer.last, layer.length))
             if width is not None and len(layer.mask) > width:
                 order = np.argsort(layer.length, kind="stable")
-                hope = layer.value + self.bounds[layer.cells, layer.last]
+                rest = self.bounds[layer.cells, layer.last]
+                if self.memory:
+                    rest = np.maximum(rest, self.memory.bound(layer.mask, layer.last, layer.cells, self.bits))
+                hope = layer.value + rest
                 layer = layer.only(order[np.argsort(hope[order], kind="stable")[:width]])
             yield layer
 
@@ -116,6 +130,9 @@ class Labelling:
             layer.cells[parent] - self.steps[v],
         )
         alive = np.flatnonzero(value + self.bounds[cells, v] < self.goal)
+        if self.memory:
+            rest = self.memory.bound(layer.mask[parent[alive]], v[alive], cells[alive], self.bits)
+            alive = alive[value[alive] + rest < self.goal]
         parent, v = parent[alive], v[alive]
         length = layer.length[parent] + self.distances[layer.last[parent], v]
         mask, load = layer.mask[parent] | self.bits[v], layer.load[parent] + self.demands[v]

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import inf
+from typing import Any
 
 import numpy as np
 
 from cgref.applications.routing.labelling import Labelling
+from cgref.applications.routing.tours import MOST_CUSTOMERS, shortest_tour
 from cgref.colgen import PricingProblem
 from cgref.colgen.enumeration.enumerators import smallest, weighted
 from cgref.exact import Vector, ceil
@@ -14,6 +17,7 @@ from cgref.exact.integers import IntArray, add, integer_array, multiply
 from cgref.model import Run
 
 _BEAM = 300  # The paths that a heuristic search keeps in each layer.
+_EASY = 15_000  # With more paths in a layer, the sharper completion bound pays for its table.
 
 
 class Roads:
@@ -29,9 +33,12 @@ class Roads:
         A heuristic search goes first. If it finds enough routes, the exact one need look no further than they.
         """
         search = _Search(self, problem)
-        if problem.lower[-1] == 0 and not search.bonus:  # Otherwise a detour could pass for a good route.
-            search.run(max(_BEAM, 2 * min(problem.wanted, 20_000)))
-        return search.run(None)
+        search.narrow()
+        if (found := search.run(None, _EASY)) is None:
+            search.labelling.sharpen()
+            search.narrow()
+            found = search.run(None)
+        return found  # type: ignore[no-any-return]
 
     def good_routes(self, problem: PricingProblem) -> list[Vector]:
         """Return some routes of low reduced cost, quickly."""
@@ -45,22 +52,30 @@ class Roads:
         if customers not in self._tours:
             nodes = [0, *customers]
             distances = self.distances[np.ix_(nodes, nodes)]
-            # Every tour enters and leaves each node once, so taking the cheapest ways off all arcs is fair.
-            arcs = add(distances, np.diag([distances.max()] * len(nodes)))
-            arcs -= arcs.min(axis=0)
-            arcs -= arcs.min(axis=1)[:, None]
-            labelling = Labelling(distances, arcs, [0] * len(nodes), 0, run, bounded=False)
-            goal = labelling.far
-            for width in (_BEAM, None)[len(customers) < 8 :]:
-                layers = list(labelling.layers(goal, width))
-                tour = labelling.closed(layers[-1])
-                goal = int(tour.value[0]) + 1
-            order, place = [int(tour.last[0])], tour.parent[0]
-            for layer in layers[-2::-1]:
-                order.append(int(layer.last[place]))
-                place = layer.parent[place]
-            self._tours[customers] = int(tour.length[0]), tuple(nodes[k] for k in reversed(order))
+            length, order = (
+                shortest_tour(distances) if len(customers) <= MOST_CUSTOMERS else _by_labels(distances, run)
+            )
+            self._tours[customers] = length, tuple(nodes[k] for k in order)
         return self._tours[customers]
+
+
+def _by_labels(distances: IntArray, run: Run) -> tuple[int, list[int]]:
+    """Return the shortest tour through many customers. A heuristic search gives the exact one its goal."""
+    # Every tour enters and leaves each node once, so taking the cheapest ways off all arcs is fair.
+    arcs = add(distances, np.diag([distances.max()] * len(distances)))
+    arcs -= arcs.min(axis=0)
+    arcs -= arcs.min(axis=1)[:, None]
+    labelling = Labelling(distances, arcs, [0] * len(distances), 0, run, bounded=False)
+    goal = labelling.far
+    for width in (_BEAM, None):
+        layers = list(labelling.layers(goal, width))
+        tour = labelling.closed(layers[-1])
+        goal = int(tour.value[0]) + 1
+    order, place = [int(tour.last[0])], tour.parent[0]
+    for layer in layers[-2::-1]:
+        order.append(int(layer.last[place]))
+        place = layer.parent[place]
+    return int(tour.length[0]), order[::-1]
 
 
 class _Search:
@@ -78,11 +93,21 @@ class _Search:
         demands = [roads.demands[i] for i in self.nodes]
         self.labelling = Labelling(distances, arcs, demands, roads.capacity, problem.run)
 
-    def run(self, width: int | None) -> IntArray:
-        """Return the best routes. With a `width` some may be missed, and some tours may not be the shortest."""
+    def narrow(self) -> None:
+        """Lower the goal by a heuristic search, unless a detour could pass for a good route."""
+        if self.problem.lower[-1] == 0 and not self.bonus:
+            self.run(max(_BEAM, 2 * min(self.problem.wanted, 20_000)))
+
+    def run(self, width: int | None, most: float = inf) -> Any:
+        """Return the best routes, or None at a layer of more than `most` paths.
+
+        With a `width` some may be missed, and some tours may not be the shortest.
+        """
         problem, labelling = self.problem, self.labelling
         required, best = np.flatnonzero(problem.lower[:-1]), np.zeros((0, len(problem.lower)), dtype=np.int64)
         for layer in labelling.layers(self.goal - self.bonus, width):
+            if len(layer.mask) > most:
+                return None
             tours = labelling.closed(layer)
             tours = tours.only(
                 np.flatnonzero((tours.length >= problem.lower[-1]) & (tours.length <= problem.upper[-1]))

@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from cgref.applications.routing.improving import improving
 from cgref.applications.routing.instance import Routing
 from cgref.colgen import Options, Smoothing
 from cgref.colgen.enumeration import EnumerationResult
 from cgref.colgen.enumeration.methods import solve_by
 from cgref.exact import Rational, Vector, rational
 from cgref.model import Run, Stopped
+
+_FEW_CUSTOMERS, _MOST_ROUNDS = 15, 20_000
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ def solve_routing(
     """Return the shortest routes that serve all customers, and their proof.
 
     The method "enumerate" is `solve_by_enumeration` and "branch" is `branch_and_price`; further arguments go
-    to them. `start` is a known solution: the customers of each vehicle. By default it comes from savings.
+    to them. `start` is a known solution: the customers of each vehicle. By default it comes from savings,
+    and for more than 15 customers a local search improves it.
 
     >>> result = solve_routing(Routing([[0, 2, 3, 4], [2, 0, 4, 3], [3, 4, 0, 2], [4, 3, 2, 0]], [5, 6, 4], 10))
     >>> result.objective, [sorted(route.customers) for route in result.routes]
@@ -54,16 +58,56 @@ def solve_routing(
     run, known = run or Run(), None
     with run.interruptible():
         with suppress(Stopped):
-            if (groups := first_routes(instance) if start is None else start) is not None:
+            if (groups := _good_routes(instance, run) if start is None else start) is not None:
                 columns = [instance.column(group, run) for group in groups]
                 known = {column: columns.count(column) for column in columns}
-        arguments = {"options": Options(duals=Smoothing(), columns_per_round=20)} | arguments
+        duals = (
+            Smoothing("1/2", guess=_guess(instance))
+            if len(instance.demands) > _FEW_CUSTOMERS
+            else Smoothing()
+        )
+        arguments = {"options": Options(duals=duals, columns_per_round=20)} | arguments
         result = solve_by(method, instance.problem, start=known, run=run, **arguments)
     routes = []
     for visited in sorted(member.point[:-1].support() for member in result.usage):
         tour = instance.tour(k + 1 for k in visited)
         routes.append(Route(tour, rational(sum(instance.demands[visited])), instance.length(tour)))
     return RoutingResult.of(result, instance=instance, routes=tuple(routes))
+
+
+def _guess(instance: Routing) -> Vector:
+    """Return duals that prove a first bound, and steady the next ones.
+
+    A customer pays half of its shortest way in, and half of its load's share of a trip there and back.
+    """
+    unit, roads = instance._scale
+    d = roads.distances.tolist()
+    prices = [
+        min(line[i] for u, line in enumerate(d) if u != i) + (d[0][i] + d[i][0]) * demand // roads.capacity
+        for i, demand in enumerate(roads.demands)
+    ]
+    return Vector([*prices[1:], 0]) * (unit / 2)
+
+
+def _good_routes(instance: Routing, run: Run) -> list[list[int]] | None:
+    """Improve the first routes. If packing fails, the search starts with all customers dealt out in turn."""
+    best, roads, fleet, n = (
+        first_routes(instance),
+        instance._scale[1],
+        instance.vehicles,
+        len(instance.demands),
+    )
+    if n <= _FEW_CUSTOMERS or (
+        best is None and not (fleet and fleet <= n and sum(roads.demands) <= fleet * roads.capacity)
+    ):
+        return best
+    first = best or [list(range(k + 1, n + 1, fleet or 1)) for k in range(fleet or 1)]
+    short = run.inner()  # The search leaves most of the time for a bound.
+    short.deadline = (run.deadline + 3 * (run.started + run.seconds)) / 4
+    with suppress(Stopped):
+        for routes in improving(roads, fleet, first, min(n**4 // 200, _MOST_ROUNDS), short):
+            best = routes
+    return best
 
 
 def first_routes(instance: Routing) -> list[list[int]] | None:

@@ -70,17 +70,16 @@ def weighted(points: IntArray, weights: Vector) -> Vector:
 
 def as_columns(points: IntArray, entries: Matrix, offset: Vector) -> Matrix:
     """Return the matrix with the column entries z + offset for each row z."""
-    ones = Vector(np.ones(len(points), dtype=np.int64))
-    lines = [weighted(points, entries.row(i)) + ones * shift for i, shift in enumerate(offset)]
-    at = [np.flatnonzero(line.numerators) for line in lines]
-    nothing = np.zeros(0, dtype=np.int64)
-    return Matrix.from_integers(
-        np.repeat(np.arange(len(lines)), list(map(len, at))),
-        np.concatenate([nothing, *at]),
-        np.concatenate([nothing, *(line.numerators[k] for line, k in zip(lines, at))]),
-        integer_array([line.denominator for line in lines]),
-        len(points),
-    )
+    whole = entries.beside(Matrix.from_columns([offset], len(offset)))
+    starts, coordinates, numerators = whole.by_rows
+    table = np.vstack([points.T, np.ones(len(points), dtype=np.int64)])
+    table = widened(table, magnitude(table) * magnitude(numerators) * len(table))
+    filled = np.flatnonzero(np.diff(starts))
+    lines = table[:0]
+    if len(filled):
+        lines = np.add.reduceat(table[coordinates] * numerators[:, None], starts[filled])
+    rows, columns = np.nonzero(lines)
+    return Matrix.from_integers(filled[rows], columns, lines[rows, columns], whole.denominators, len(points))
 
 
 def _table(found: Any, size: int) -> IntArray:
@@ -126,26 +125,34 @@ def _of_knapsack(problem: PricingProblem) -> Any:
     if (model := _Model.of(problem)) is None:
         return []
     knapsack = model.knapsack
-    order = [k for k, most in enumerate(knapsack.most) if most > 0]
+    order = sorted(
+        (k for k, most in enumerate(knapsack.most) if most > 0), key=lambda k: -knapsack.profits[k]
+    )
     if (len(order) + 1) * (knapsack.capacity + 1) > _TABLE_CELLS or max(knapsack.most) > _MOST_COPIES:
         return by_partition(problem)
-    best = Table(knapsack, order, problem.run).best
-    room, profit = np.array([knapsack.capacity]), np.zeros(1, dtype=best.dtype)
-    history = []
+    best, above = Table(knapsack, order, problem.run).best, model.above
+    room, profit, top = np.array([knapsack.capacity]), np.zeros(1, dtype=best.dtype), int(best[0, -1])
+    if top <= above:
+        return []
+    history, above = [], max(above, -sum(abs(p) * u for p, u in zip(knapsack.profits, knapsack.most)) - 1)
+    least = above  # What a filling must beat to be among those wanted.
     for i, k in enumerate(order, 1):
+        if top + knapsack.profits[k] <= least:
+            break  # No wanted filling can bear the loss of this item, nor of a later one.
         problem.run.check()
-        size, kept = knapsack.sizes[k], np.zeros((2, 0), dtype=np.int64)
-        for copies in range(knapsack.most[k] + 1):
+        size, kept = knapsack.sizes[k], np.array([np.arange(len(room)), np.zeros(len(room), dtype=np.int64)])
+        for copies in range(1, knapsack.most[k] + 1):
             fits = np.flatnonzero(room >= copies * size)
             parent, taken = kept = np.hstack([kept, [fits, np.full(len(fits), copies)]])
             gain = profit[parent] + taken.astype(best.dtype) * knapsack.profits[k]
             hope = gain + best[i, room[parent] - taken * size]
-            alive = smallest(-Vector(hope), problem.wanted, -model.above)
+            alive = np.argsort(-hope, kind="stable")[: min(problem.wanted, np.count_nonzero(hope > above))]
             kept, gain = kept[:, alive], gain[alive]
         room, profit = room[kept[0]] - kept[1] * size, gain
+        least = int(hope[alive[-1]]) if len(alive) == problem.wanted else above
         history.append(kept)
     counts, state = np.zeros((len(room), len(knapsack.sizes)), dtype=np.int64), np.arange(len(room))
-    for k, (parent, taken) in zip(order[::-1], history[::-1]):
+    for k, (parent, taken) in reversed(list(zip(order, history))):
         counts[:, k], state = taken[state], parent[state]
     return counts + widened(integer_array(model.lower), sum(map(abs, model.lower)) + _MOST_COPIES)
 

@@ -43,6 +43,7 @@ class MemberPool(Pool):
         self.members: list[Member] = []
         self.at_hand = {j: j for j in range(problem.shape[1])}
         self._names = set(problem.variable_names)
+        self._seen: dict[Member, Member] = {}  # Each column that has a name, also from the relaxation.
         self._known: list[set[Vector]] = [set() for _ in self.sets]
         self._program = replace(self.problem, column_sets=())
 
@@ -67,14 +68,19 @@ class MemberPool(Pool):
         return "{" + ", ".join(terms) + "}"
 
     def _named(self, member: Member) -> Member:
-        return named(self.sets[member.set], member, len(self.members) + 1, self._names)
+        known = self._seen.get(member)
+        return known or named(self.sets[member.set], member, len(self._seen) + 1, self._names)
+
+    def _register(self, member: Member) -> Member:
+        member = self._seen[member] = self._named(member)
+        self._names.add(member.name)
+        return member
 
     def take(self, columns: Iterable[Any]) -> None:
         for column in columns:
             if column not in self.at_hand:
-                self.members.append(member := self._named(column))
+                self.members.append(member := self._register(column))
                 self.at_hand[member] = len(self.at_hand)
-                self._names.add(member.name)
                 self._known[member.set].add(member.point)
 
     def program(self) -> Problem:
@@ -105,8 +111,11 @@ class MemberPool(Pool):
         return self._program
 
     def relaxation(self, **options: Any) -> tuple[Result, list[Any]]:
-        result = generate_columns(self.problem, columns=self.members, run=self.run.inner(), **options)
-        return result, [Member(member.set, member.point) for member in result.usage]
+        run = self.run.inner(trace=self.run.tracing)
+        result = generate_columns(self.problem, columns=self.members, run=run, **options)
+        for member in result.columns:
+            self._register(member)
+        return result, list(result.usage)
 
     def _pricing(self, y: Vector, s: int) -> PricingProblem:
         return replace(PricingProblem.of(self.sets[s], y), run=self.run)
@@ -153,8 +162,13 @@ class MemberPool(Pool):
     def _signs(self) -> tuple[IntArray, IntArray]:
         found = np.zeros((2, self.problem.shape[0]), dtype=bool)
         for columns in self.sets:
+            (lower, upper), entries = coordinate_bounds(columns.points), columns.entries
+            if all(low == 0 for low in lower) and not _is_signed(columns):
+                found[1, entries.rows[np.array([high != 0 for high in upper])[entries.columns]]] = True
+                found[1, columns.offset.support()] = True
+                continue
             for marks, sign in zip(found, (1, -1)):
-                least = _entries(columns, *coordinate_bounds(columns.points), sign)
+                least = _entries(columns, lower, upper, sign)
                 marks |= np.array([value is None or bool(value < 0) for value in least], dtype=bool)
         return found[0], found[1]
 
@@ -183,15 +197,8 @@ class MemberPool(Pool):
             fewest, allowed = (
                 ceil(side or 0) for side in (self.problem.row_lower[i], self.problem.row_upper[i])
             )
-            trial = MemberPool(self.problem, self.run)
-            for s in self._counted(i):
-                trial.take(trial.ranked(y, s, max(1, min(allowed, most)), None).columns)
-            program = trial.program()
-            costs = (program.cost - program.matrix.transposed_times(y))[self.problem.shape[1] :]
             total, shift = 0, rational(0)
-            for value, copies in sorted(
-                zip(costs, program.upper[self.problem.shape[1] :]), key=lambda p: p[0]
-            ):
+            for value, copies in self._best_counted(y, i, max(1, min(allowed, most))):
                 if value >= 0 and total >= fewest:
                     shift = rational(0)
                     break
@@ -200,6 +207,16 @@ class MemberPool(Pool):
                     break
             y += Vector.sparse(len(y), {i: shift})
         return y.reduced()
+
+    def _best_counted(self, y: Vector, i: int, wanted: int) -> list[tuple[Rational, Rational | None]]:
+        """Return the least reduced costs in the sets that a row counts, each with its column's upper bound."""
+        trial, n = MemberPool(self.problem, self.run), self.problem.shape[1]
+        trial._signs = self._signs
+        for s in self._counted(i):
+            trial.take(trial.ranked(y, s, wanted, None).columns)
+        program = trial.program()
+        costs = program.cost - program.matrix.transposed_times(y)
+        return sorted(zip(costs[n:], program.upper[n:]), key=lambda pair: pair[0])
 
     def evidence(self, y: Vector, group: int, least: Rational) -> Proof | None:
         """Return a nested tree for a polyhedron. An infinite value says that nothing is outside."""
@@ -237,6 +254,10 @@ def _ceiling(problem: PricingProblem) -> Rational | None:
         problem.run.check()
         least = 0 if result.status == "infeasible" else result.objective
     return None if least is None else problem.constant - least + 1
+
+
+def _is_signed(columns: ColumnSet) -> bool:
+    return bool((columns.entries.numerators < 0).any() or (columns.offset.numerators < 0).any())
 
 
 def _entries(columns: ColumnSet, lower: Any, upper: Any, sign: int) -> list[Rational | None]:

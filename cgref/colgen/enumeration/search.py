@@ -23,12 +23,14 @@ from cgref.colgen.enumeration.pool import Pool, infinity
 from cgref.colgen.members import GenerationResult
 from cgref.colgen.options import Options
 from cgref.exact import InputError, Rational, Vector, floor, rational
-from cgref.model import Proof, Result, Stopped
+from cgref.model import Proof, Result, Step, Stopped
 from cgref.model.lagrangian import lagrangian_bound, rounded_bound
 from cgref.model.proof import Leaf, Outside
-from cgref.model.steps.conditions import Condition, EnumerationRound, Margin
+from cgref.model.steps.conditions import Condition, EnumerationRound, Margin, MultipliersChosen
 
 _FIRST_NODES = 200  # for a restricted master that the condition does not yet show to be the last
+_FIRST_WORK = 20_000  # The same in nodes times rows, since a node costs more with many rows.
+_MANY_ROWS = 200
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -90,6 +92,7 @@ class Search:
         """Step 1. Return False if the LP relaxation is unbounded."""
         if given is not None:
             self.y = self.pool.shifted(given, self.limit)
+            self._record_multipliers(None)
             return True
         lp, used = self.pool.relaxation(options=self.options, engine=self.engine)
         self.run.counts.update({key: lp.statistics.get(key, 0) for key in ("pivots", "pricings")})
@@ -98,11 +101,15 @@ class Search:
         if lp.status == "infeasible" or lp.bound is not None:
             bound = infinity() if lp.bound is None else self._rounded(lp.bound)
             self.proved = self._by_relaxation = _Proved(bound, lp.proof)
-        if lp.status != "optimal" or lp.duals is None:
+        self.y = lp.duals.reduced() if lp.status == "optimal" and lp.duals is not None else None
+        self._record_multipliers(lp.steps)
+        if self.y is None:
             raise Stopped("the LP relaxation has no optimum")
-        self.y = lp.duals.reduced()
         self.pool.take(used[: max(self._room, 0)])
         return True
+
+    def _record_multipliers(self, steps: tuple[Step, ...] | None) -> None:
+        self.run.record(MultipliersChosen(self.problem.row_names, self.y, steps, self.value, self.negated))
 
     def enumerate(self, best: int | None, threshold: Rational | None) -> None:
         """Steps 2 to 5."""
@@ -120,12 +127,17 @@ class Search:
                 self._grow(g, self._room, threshold, inclusive=True)
             return True
         wanted = best or max(10, (50 + 5 * self.problem.shape[0]) // len(groups)) * 3**self._rounds
-        if threshold is not None and best is None and self.x is not None:
+        if best is None and ((threshold is not None and self.x is not None) or self._saves_little(wanted)):
             wanted = self._room
         failing = [g for g, margin in enumerate(self._condition().margins) if not margin.holds]
         for left, g in zip(range(len(failing), 0, -1), failing):
             self._grow(g, min(wanted, -(-self._room // left)), *self._needed())
         return self._rounds == 0 or len(self.pool.at_hand) > size
+
+    def _saves_little(self, wanted: int) -> bool:
+        """With many rows, a restricted master that has a third of all columns costs as much as the whole."""
+        m, n = self.problem.shape
+        return not self.problem.column_sets and m > _MANY_ROWS and 3 * wanted > n
 
     @property
     def _room(self) -> int:
@@ -176,7 +188,8 @@ class Search:
         """Steps 3 and 4. Return whether the restricted master was solved to the end."""
         run, size = self.run, len(self.pool.at_hand)
         spare = None if run.node_limit is None else run.node_limit - run.counts["nodes"]
-        limits = [n for n in (spare, None if last else _FIRST_NODES << self._rounds) if n is not None]
+        trial = max(10, min(_FIRST_NODES, _FIRST_WORK // max(self.problem.shape[0], 1))) << self._rounds
+        limits = [n for n in (spare, None if last else trial) if n is not None]
         self._rounds += 1
         start = None if self.x is None else self.x.padded(size)
         master = self.pool.solve(start, self.engine, run.inner(node_limit=min(limits, default=None)))

@@ -57,7 +57,8 @@ class VariablePool(Pool):
         return self.problem.select_columns(list(self.at_hand))
 
     def relaxation(self, **options: Any) -> tuple[Result, list[Any]]:
-        result = solve_lp(self.problem, engine=options.get("engine", "auto"), run=self.run.inner())
+        run = self.run.inner(trace=self.run.tracing)
+        result = solve_lp(self.problem, engine=options.get("engine", "auto"), run=run)
         return result, [] if result.x is None else result.x.support()
 
     def _outside(self, size: int | None = None) -> IntArray:

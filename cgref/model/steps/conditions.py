@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from cgref.exact import Rational
+from cgref.exact import Rational, Vector
 from cgref.model.display import Displayable
 from cgref.model.steps import Step
 
-__all__ = ["Condition", "EnumerationRound", "Margin"]
+__all__ = ["Condition", "DualAscended", "EnumerationRound", "Margin", "MultipliersChosen"]
 
 
 @dataclass(frozen=True)
@@ -90,3 +90,28 @@ class EnumerationRound(Step):
     size: int
     status: str
     objective: Rational | None
+
+
+@dataclass(frozen=True)
+class MultipliersChosen(Step):
+    """Step 1 of the strategy, with the `steps` that solved the LP relaxation, or None if it was not needed.
+
+    `multipliers` is None if that LP has no optimum, or was stopped. `incumbent` is the value of the start.
+    """
+
+    row_names: tuple[str, ...]
+    multipliers: Vector | None
+    steps: tuple[Step, ...] | None
+    incumbent: Rational
+    negated: bool = False
+
+
+@dataclass(frozen=True)
+class DualAscended(Step):
+    """An ascent of the Lagrangian dual in so many `steps`. `bounds` has each step that gained, with its bound.
+
+    These bounds are in the problem's own sense.
+    """
+
+    steps: int
+    bounds: tuple[tuple[int, Rational], ...]

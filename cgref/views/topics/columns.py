@@ -41,9 +41,9 @@ _ORIGINS = {
 }
 
 
-def _short(value: Any) -> Any:
+def short(value: Any, denominator: int = 10**6) -> Any:
     """Duals that floats proposed are multiples of 2^-k, whose digits say nothing to a reader."""
-    return math("≈") + rounded(value, 6) if isinstance(value, float) or value.q > 10**6 else value
+    return math("≈") + rounded(value, 6) if isinstance(value, float) or value.q > denominator else value
 
 
 def _column(column: PricedColumn, price: Text, farkas: bool) -> Text:
@@ -55,7 +55,7 @@ def _column(column: PricedColumn, price: Text, farkas: bool) -> Text:
         entries = joined(nonzero, most=8) or math("a = 0")
     return say(
         "{} has {} and ${} = {} {} {}$, so it **{}**.",
-        name(column.name) if column.name else "The best other column", entries, price, _short(column.price),
+        name(column.name) if column.name else "The best other column", entries, price, short(column.price),
         relation, math("0") if farkas else math("{} = c", column.cost), "enters" if column.entered else "stays out",
     )  # fmt: skip
 
@@ -74,7 +74,7 @@ def _round(step: PricingRound, story: Story) -> Blocks:
         (earlier for earlier in story.before() if isinstance(earlier, (LPSolved, PricingRound))), None
     )
     follows_its_lp = isinstance(last, LPSolved) and step.duals in (last.duals, last.farkas)
-    y = math("y") if follows_its_lp else math("y = {}", [_short(value) for value in step.duals])
+    y = math("y") if follows_its_lp else math("y = {}", [short(value) for value in step.duals])
     if not follows_its_lp:
         yield Pause()
         y = y if len(step.duals) <= LONGEST_VECTOR else math("y")
@@ -89,7 +89,7 @@ def _round(step: PricingRound, story: Story) -> Blocks:
         text += say(" " + _ORIGINS[step.origin])
     if step.margin is not None:
         text += say(
-            " Here only a gain above {} matters (Vanderbeck 1994, Proposition 6).", _short(step.margin)
+            " Here only a gain above {} matters (Vanderbeck 1994, Proposition 6).", short(step.margin)
         )
     yield Paragraph(text)
     if step.margin is not None and not step.columns:
@@ -99,7 +99,7 @@ def _round(step: PricingRound, story: Story) -> Blocks:
     if step.bound is not None and step.value is not None and step.bound != step.value:
         yield paragraph(
             "The master's value is {}, and these duals prove the bound {} (Vanderbeck 1994, Proposition 5).",
-            _short(step.value), _short(step.bound),
+            short(step.value), short(step.bound),
         )  # fmt: skip
 
 
@@ -109,7 +109,7 @@ def _ended(step: GenerationEnded, story: Story) -> Blocks:
     if step.reason == "priced out" and isinstance(last, PricingRound) and not last.columns:
         return  # The round itself has said so.
     if step.bound is not None or step.reason in ("infeasible", "unbounded"):
-        yield paragraph(_ENDINGS[step.reason], step.bound is not None and _short(step.bound))
+        yield paragraph(_ENDINGS[step.reason], step.bound is not None and short(step.bound))
 
 
 @narrates(ColumnsForbidden)
@@ -143,7 +143,8 @@ def _by_hand(hand: ColumnGeneration, story: Story) -> Blocks:
 
 
 @illustrates(Result)
-def _figures(result: Result) -> Iterator[Figure]:
+def bounds_figure(result: Result) -> Iterator[Figure]:
+    """Yield the picture of the first run of column generation in a trace."""
     rounds = []
     for step in result.steps:
         if isinstance(step, GenerationEnded):

@@ -63,7 +63,7 @@ def tested(condition: Condition, story: Story) -> Blocks:
 
 @narrates(EnumerationRound)
 def _round(step: EnumerationRound, story: Story) -> Blocks:
-    yield story.heading("Round {}", step.number)
+    yield story.heading("Enumeration, round {}", step.number)
     if step.added:
         columns = joined(
             (say("{} ({})", name(column), cost) for column, cost in step.added), most=MOST_COLUMNS

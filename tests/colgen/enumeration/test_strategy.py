@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cgref import InputError, Problem, Row, check
+from cgref import InputError, Problem, Row, check, solve
 from cgref.colgen import (
     Options,
     PricerError,
@@ -171,7 +171,7 @@ def test_a_node_limit_stops_with_a_verified_bound():
 
 def test_a_trace_alternates_rounds_and_tests_until_the_condition_holds():
     result = solve_by_enumeration(COVER, multipliers=["1/4", "1/2", "1/2"], best=1, run=Run(trace=True))
-    rounds, tests = result.steps[::2], result.steps[1::2]
+    rounds, tests = result.steps[1::2], result.steps[2::2]
     assert {type(step) for step in rounds} == {EnumerationRound} and {type(step) for step in tests} == {
         Condition
     }
@@ -228,3 +228,16 @@ def test_a_run_that_has_been_used_before_still_starts_from_the_threshold():
     run = Run()
     sizes = [len(solve_by_enumeration(COVER, threshold=1, run=run).columns) for _ in range(2)]
     assert sizes == [len(members(COVER.column_sets[0]))] * 2
+
+
+def test_solve_enumerates_a_problem_with_column_sets_when_asked():
+    result = solve(COVER, method="enumerate")
+    assert result.condition.holds and result.objective == solve(COVER).objective and check(result, COVER)
+
+
+def test_with_many_rows_and_few_columns_for_each_one_round_takes_them_all():
+    rows = [
+        Row({i: 1, i + 201: 1} | dict.fromkeys(range(402 + 5 * i, 407 + 5 * i), 1), 1, 1) for i in range(201)
+    ]
+    result = solve_by_enumeration(Problem.build(range(1407), rows, upper=1, integer=True))
+    assert result.objective == sum(range(201)) and len(result.variables) == 1407
