@@ -198,6 +198,19 @@ def test_ctrl_c_at_any_moment_leaves_a_point_and_a_bound_that_verify(problem, th
     assert statuses["limit", True]
 
 
+@pytest.mark.parametrize(("digits", "exactly"), [(6, False), (13, True)])
+def test_a_tiny_fraction_is_split_without_an_exact_lp_if_floats_can_see_it(digits, exactly):
+    rows = [Row([1, -1, 0], lower=rational(1, 2 * 10**digits)), Row([0, 1, 1], lower=0)]
+    problem = Problem.build([1, 1, 1], rows, upper=5, integer=[True, False, False])
+    tree = Tree(problem, Run())
+    mip = search.MipSearch(tree, "guided", cuts=False, heuristics=False)
+    mip.root._load()  # Propagation would round the bound first.
+    point = mip.bounder.settle(tree.root, mip.root.region)
+    assert (point.fractional.size, point.hidden) == (0, (0, 0))
+    assert (mip.run.counts["exact solves"] > 0) == exactly
+    assert solve_mip(problem, engine="guided").objective == 1
+
+
 def test_a_node_limit_is_kept_and_the_run_can_be_repeated():
     first, second = (solve_mip(knapsacks(7, 40), run=Run(node_limit=25)) for _ in range(2))
     assert (first.status, first.statistics["nodes"]) == ("limit", 25)

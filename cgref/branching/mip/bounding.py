@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import inf
+from math import floor, inf
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from cgref.exact.integers import FloatArray, IntArray
 from cgref.simplex import LPSolution
 
 INTEGRAL = 1e-6
+_VISIBLE = 4e-9  # A smaller fraction may be an error of the float LP.
 _BLIND_LEVELS = 3
 
 
@@ -26,20 +27,20 @@ _BLIND_LEVELS = 3
 class Point:
     """The optimum of a relaxation that does not close its node.
 
-    `fractional` lists the integer variables that floats can tell from integers. If there is none, `exact`
-    is the exact optimum, which has one.
+    `fractional` lists the integer variables that floats can well tell from integers. If there is none,
+    `hidden` is a variable that is barely fractional, and the integer below its value.
     """
 
     x: FloatArray
     value: float
     fractional: IntArray
     bound: SafeBound | None
-    exact: Vector | None = None
+    hidden: tuple[int, int] | None = None
 
 
-def fractional_at(core: Core, x: FloatArray) -> IntArray:
+def fractional_at(core: Core, x: FloatArray, least: float = INTEGRAL) -> IntArray:
     """Return the integer variables whose values are clearly fractional."""
-    return ((np.abs(x - np.rint(x)) > INTEGRAL + 1e-12 * np.abs(x)) & core.integer).nonzero()[0]
+    return ((np.abs(x - np.rint(x)) > least + 1e-12 * np.abs(x)) & core.integer).nonzero()[0]
 
 
 class Bounder:
@@ -71,7 +72,7 @@ class Bounder:
                 to_float(v - core.offset) for v in (tree.threshold()[0], tree.rounded(tree.cutoff))
             )
             margin = 1e-8 * max(abs(level), core.cost_size) if abs(level) < inf else 0.0
-            self._levels = tree.cutoff, core, level + margin, min(level + margin, cutoff - margin)
+            self._levels = tree.cutoff, core, level + margin, min(level + margin, cutoff - margin / 100)
         return self._levels
 
     def closed(self, node: Node) -> bool:
@@ -91,10 +92,19 @@ class Bounder:
         # Free variables leave rounded duals without a bound. An exact LP now and then keeps the tree's bound rising.
         blind = bound is None and node.depth % _BLIND_LEVELS == 0
         if guess.status == "optimal" and guess.x is not None and guess.value < self.doubt and not blind:
-            if (fractional := fractional_at(self.lp.core, guess.x)).size:
-                return Point(guess.x, guess.value, fractional, bound)
-            if self.lp.core.integer.all() and self.accept(guess.x, region) and self.closed(node):
+            core, x = self.lp.core, guess.x
+            if (fractional := fractional_at(core, x)).size:
+                return Point(x, guess.value, fractional, bound)
+            # Any split within the bounds is valid, so a tiny fraction needs no exact LP to confirm it.
+            tiny = [
+                j
+                for j in fractional_at(core, x, _VISIBLE).tolist()
+                if region.lower[j] < x[j] < region.upper[j]
+            ]
+            if (tiny or core.integer.all()) and self.accept(x, region) and self.closed(node):
                 return None
+            if tiny and guess.value < self.doubt:
+                return Point(x, guess.value, fractional, bound, (tiny[0], floor(x[tiny[0]])))
         return self._settle_exactly(node, region, self.lp.solve(region))
 
     def _settle_exactly(self, node: Node, region: Region, solution: LPSolution) -> Point | None:
@@ -105,13 +115,13 @@ class Bounder:
         bound = self.prove(node, region, solution.multipliers, ray=solution.x is None)
         if solution.x is None or self.closed(node):
             return None
-        if not core.integer[solution.x.fractional()].any():
+        if (j := next((j for j in solution.x.fractional() if core.integer[j]), None)) is None:
             self.offer(core.point(solution.x))
             return None
         x = solution.x.floats()
         if not (fractional := fractional_at(core, x)).size and self.accept(x, region) and self.closed(node):
             return None
-        return Point(x, to_float(solution.objective), fractional, bound, solution.x)
+        return Point(x, to_float(solution.objective), fractional, bound, (j, int(solution.x[[j]].floor()[0])))
 
     def prove(self, node: Node, region: Region, multipliers: Vector, ray: bool) -> SafeBound | None:
         """Give a node what an engine's multipliers prove in a region."""

@@ -13,7 +13,7 @@ from math import gcd, inf, lcm
 
 import numpy as np
 
-from cgref.branching.mip.region import Region, objects
+from cgref.branching.mip.region import Region, objects, rationals
 from cgref.exact import Matrix, Rational, Vector, rational
 from cgref.exact.integers import FloatArray, IntArray, dot, integer_array, magnitude
 from cgref.model import Problem
@@ -150,15 +150,6 @@ class Core:
     def column_size(self) -> float:
         """The largest sum of absolute entries in a column."""
         return float(np.bincount(self.matrix.columns, np.abs(self.entries)).max(initial=1.0))
-
-    @cached_property
-    def partition_rows(self) -> IntArray:
-        """The equations in which integer variables add up to 1."""
-        A, m = self.matrix, self.shape[0]
-        odd = np.bincount(A.rows, (self.entries != 1) | ~self.integer[A.columns], m) > 0
-        return np.flatnonzero(
-            ~odd & (self.sides.exact[:m] == self.unit) & (self.sides.exact[m:] == self.unit)
-        )
 
     @cached_property
     def locks(self) -> IntArray:
@@ -298,12 +289,6 @@ def _runs(values: IntArray) -> tuple[IntArray, IntArray]:
     np.not_equal(values[1:], values[:-1], out=new[1:])
     firsts = new.nonzero()[0]
     return values[firsts], firsts
-
-
-def rationals(numerators: Sequence[int | float], unit: int) -> Bounds:
-    """Return numerators as bounds, with None for an infinity."""
-    known = {p: None if isinstance(p, float) else rational(p, unit) for p in set(numerators)}
-    return tuple(map(known.__getitem__, numerators))
 
 
 def _numerators(bounds: Bounds, integer: Sequence[bool], unit: int, way: int) -> list[int | float]:

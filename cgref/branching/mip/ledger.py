@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cgref.branching.mip.core import Core, rationals
+from cgref.branching.mip.core import Core
+from cgref.branching.mip.region import rationals
 from cgref.branching.mip.safe import Deduction, Multipliers
 from cgref.branching.tree import Node, Tree
 from cgref.exact import Rational, Vector

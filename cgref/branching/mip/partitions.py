@@ -15,13 +15,20 @@ from cgref.branching.mip.safe import Deduction, Multipliers
 from cgref.exact.integers import IntArray
 
 
+def partition_rows(core: Core) -> IntArray:
+    """Return the equations in which integer variables add up to 1."""
+    A, m, sides = core.matrix, core.shape[0], core.sides.exact
+    odd = np.bincount(A.rows, (core.entries != 1) | ~core.integer[A.columns], m) > 0
+    return np.flatnonzero(~odd & (sides[:m] == core.unit) & (sides[m:] == core.unit))
+
+
 def nested_rows(core: Core, region: Region) -> Iterator[tuple[int, int, IntArray]]:
     """Yield (a row, a row that has all its columns, that row's further columns), without columns fixed at zero.
 
     The region may shrink meanwhile.
     """
     A, (starts, columns, _) = core.matrix, core.matrix.by_rows
-    members = {i: columns[starts[i] : starts[i + 1]] for i in core.partition_rows.tolist()}
+    members = {i: columns[starts[i] : starts[i + 1]] for i in partition_rows(core).tolist()}
     members = {i: at for i, at in members.items() if not (region.lower[at] < 0).any()}
     for i, at in members.items():
         if not len(inner := at[region.upper[at] > 0]):

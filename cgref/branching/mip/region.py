@@ -12,12 +12,20 @@ from typing import Any
 
 import numpy as np
 
+from cgref.exact import rational
 from cgref.exact.integers import FloatArray, IntArray
+from cgref.model.problem import Bounds
 
 
 def objects(values: Sequence[Any] | IntArray) -> IntArray:
     """Return integers, and infinities, as an array of Python numbers."""
     return np.array(values, dtype=object)
+
+
+def rationals(numerators: Sequence[int | float], unit: int) -> Bounds:
+    """Return numerators as bounds, with None for an infinity."""
+    known = {p: None if isinstance(p, float) else rational(p, unit) for p in set(numerators)}
+    return tuple(map(known.__getitem__, numerators))
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from cgref.branching.mip.core import Core, rationals
-from cgref.branching.mip.region import Change, Region
+from cgref.branching.mip.core import Core
+from cgref.branching.mip.region import Change, Region, rationals
 from cgref.exact.integers import FloatArray, IntArray
 from cgref.model import Run
 from cgref.simplex import Basis, EngineChoice, LPSolution, make_engine

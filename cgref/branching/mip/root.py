@@ -11,7 +11,7 @@ from cgref.branching.mip.bounding import Bounder, Point
 from cgref.branching.mip.core import Core
 from cgref.branching.mip.ledger import Ledger
 from cgref.branching.mip.mir import MirCut, mir_cut
-from cgref.branching.mip.partitions import fix_further_columns, repeated_rows
+from cgref.branching.mip.partitions import fix_further_columns, partition_rows, repeated_rows
 from cgref.branching.mip.propagation import Propagator
 from cgref.branching.mip.relaxation import Relaxation
 from cgref.branching.mip.safe import Multipliers
@@ -50,7 +50,7 @@ class Root:
 
     def presolve(self, coefficients: bool) -> bool:
         """Tighten bounds, and `coefficients` if asked, and load the smaller LP. Return False if nothing is feasible."""
-        rounds, large = 2 * coefficients, len(self.core.partition_rows) > _FEW_PARTITIONS
+        rounds, large = 2 * coefficients, len(partition_rows(self.core)) > _FEW_PARTITIONS
         while (ray := self._contradiction()) is None:
             if large and self._nest():
                 continue
@@ -150,7 +150,7 @@ class Root:
             if (failures := failures + 1 if found[-1] is None else 0) > _CUTS:
                 break
         # A cut that is much denser than the problem's rows slows every later pivot.
-        usual = np.count_nonzero(~self.core.optional[self.core.matrix.rows]) // m
+        usual = int(np.count_nonzero(~self.core.optional[self.core.matrix.rows])) // m
         longest = min(40 + n // 8 + 2 * usual, 500)
         sparse = [c for c in found if c is not None and np.count_nonzero(np.abs(c.normal) > 1e-9) <= longest]
         cuts = (mir_cut(self.core, self.region, c.recipe, self.ledger) for c in diverse(sparse, _CUTS))

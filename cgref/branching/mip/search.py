@@ -22,7 +22,7 @@ from cgref.branching.mip.root import FEW_FIXED, Root
 from cgref.branching.mip.safe import Deduction, SafeBound
 from cgref.branching.tree import Branch, Node, Tree
 from cgref.branching.unbounded import UnboundedRelaxation, search_finitely
-from cgref.exact import floor, to_float
+from cgref.exact import to_float
 from cgref.model import Proof, Result
 from cgref.model.steps.tree import Restarted, Strengthened
 from cgref.simplex import Basis, EngineChoice
@@ -192,9 +192,8 @@ class MipSearch:
     def _choose(self, region: Region, point: Point) -> Choice:
         core, lp, stop = self.root.core, self.bounder.lp, self.bounder.stop
         if not point.fractional.size:
-            assert point.exact is not None
-            j = next(j for j in point.exact.fractional() if core.integer[j])
-            return Choice.on(core, j, floor(point.exact[j]), float(point.x[j]))
+            assert point.hidden is not None
+            return Choice.on(core, *point.hidden, float(point.x[point.hidden[0]]))
         lavish = self._lps - self._spent < 3 * self._nodes + 1000
         reliable = (4 if lavish else 1) if self.thorough else int(core.shape[0] > 10)
         return self.chooser.choose(lp, region, point.x, point.fractional, point.value, stop, reliable)

@@ -172,7 +172,7 @@ class FloatMatrix:
     @cached_property
     def _jagged(self) -> _Jagged | None:
         """The layout that prices fastest if the columns are many and short."""
-        return _Jagged(self) if len(self.values) > 5000 + 500 * self.lengths.max() else None
+        return _Jagged(self) if len(self.values) > 2000 + 300 * self.lengths.max() else None
 
     @cached_property
     def _by_rows(self) -> tuple[IntArray, IntArray, FloatArray]:

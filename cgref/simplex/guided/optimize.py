@@ -41,7 +41,7 @@ def _sifts(lp: FloatLP) -> bool:
     m, n = lp.matrix.m, lp.matrix.n
     if 5 * _batch(m, n) < n:
         return True
-    return len(lp.matrix.values) > _LARGE and 2 * np.count_nonzero(lp.lower[:n] < lp.upper[:n]) < n
+    return len(lp.matrix.values) > _LARGE and 2 * int(np.count_nonzero(lp.lower[:n] < lp.upper[:n])) < n
 
 
 def _take_turns(lp: FloatLP, run: Run, cutoff: float) -> Outcome:
