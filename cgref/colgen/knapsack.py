@@ -17,8 +17,7 @@ from cgref.exact.integers import widened
 from cgref.model import ColumnClass
 
 _TABLE_CELLS = 30_000_000  # The largest table, in cells of eight bytes.
-_WIDE = 8_000  # units of capacity, beyond which a grid is quicker than the table
-_WIDEST_TABLE = 20_000  # unless there are classes
+_WIDE = 20_000  # units of capacity, beyond which a grid is quicker than the table
 _GRIDS = (1_000, 6_000)
 
 
@@ -35,7 +34,7 @@ def price_knapsack(problem: PricingProblem) -> list[Vector]:
         return members_by_regions(price_knapsack, region)
     if model.classes:
         return model.points(best_with_classes(knapsack, model.classes, model.above, run)[: problem.wanted])
-    if fits_table and knapsack.capacity <= _WIDEST_TABLE:
+    if fits_table and knapsack.capacity <= _WIDE:
         return model.points(Table(knapsack, knapsack.useful(), run).variations(model.above, problem.wanted))
     return model.points(best_by_dominance(knapsack, model.above, run))
 

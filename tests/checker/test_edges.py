@@ -34,9 +34,9 @@ def test_a_signed_knapsack_needs_no_bound_on_the_side_that_fills_it():
     assert has_minimum(described("signed-knapsack", points), [-2, 1], -4)  # At (3, 2).
 
 
-@pytest.mark.parametrize("capacity, cells", [(9, 8 * (4 + 2)), (2, 1 * (1 + 1))])
+@pytest.mark.parametrize("capacity, cells", [(9, 4 * (4 + 2)), (2, 1 * (1 + 1))])
 def test_a_table_is_built_up_to_its_limit_of_cells(capacity, cells, monkeypatch):
-    """A cell is a room, from 0 to what the lower bounds leave, and a count of an item."""
+    """A cell is a room, from 0 to what the lower bounds leave in steps of the sizes' divisor, and an item's count."""
     built = []
     monkeypatch.setattr(knapsack, "search_by_table", lambda *_: built.append(knapsack.MAX_TABLE))
     for limit in (cells - 1, cells):

@@ -123,7 +123,7 @@ def test_the_shortlist_finds_plans_too(monkeypatch):
 
 def test_a_list_that_lacks_a_pattern_is_rejected(monkeypatch):
     monkeypatch.setattr(shortlist, "FIRST_NODES", 1)
-    result = solve_cutting_stock(CuttingStock(30, [(15, 3), (10, 5), (6, 9)]))
+    result = solve_cutting_stock(CuttingStock(30 * 10**7 + 1, [(15 * 10**7, 3), (10**8, 5), (6 * 10**7, 9)]))
     forged = copy.deepcopy(dict(result.certificate))
     assert forged["proof"]["kind"] == "enumeration" and cgref.check(forged)
     forged["proof"]["least"] = ["1/2"]

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from itertools import accumulate
+from math import gcd
 from typing import Any, NamedTuple
 
 from cgref.checker.audit import Audit, require
@@ -46,6 +47,8 @@ class Members(Family):
         self.sizes = [row.terms.get(k, 0) for k in range(len(points.names))]
         self.capacity = floor(points.row_upper[0] * row.over)
         require(all(size >= 0 for size in self.sizes), "a knapsack has no negative weights")
+        audit.spend(sum(size.bit_length() ** 2 for size in self.sizes) // 40_000)
+        self.unit = gcd(*self.sizes)  # A table counts its room in this.
 
     def search(self, pricing: Pricing, lower: Bounds, upper: Bounds) -> Linear | None:
         """Return a member within the bounds that prices out, or None if there is none."""
@@ -54,21 +57,21 @@ class Members(Family):
             return super().search(pricing, lower, upper)
         ends = [low + room // size for low, size in zip(lower, self.sizes)]
         ends = [end if high is None else min(end, high) for end, high in zip(ends, upper)]
-        if (room + 1) * sum(end - low + 1 for low, end in zip(lower, ends)) > MAX_TABLE:
+        if (room // self.unit + 1) * sum(end - low + 1 for low, end in zip(lower, ends)) > MAX_TABLE:
             return super().search(pricing, lower, upper)
         counts = [range(low, end + 1) for low, end in zip(lower, ends)]
         if not all(counts):
             return None
-        if not (
-            pricing.charges or pricing.forbidden
-        ):  # One list is enough, unless it finds a generated column.
+        # One list is enough, unless it finds a generated column.
+        if not (pricing.charges or pricing.forbidden):
             form = pricing.minorant(self.audit)
             weights = [form.terms.get(k, 0) for k in range(len(lower))]
             if (found := self.below(weights, -form.terms.get(ONE, 0), lower, upper)) is None:
                 return None
             if pricing.prices_out(z := Linear.of(dict(enumerate(found)))):
                 return z
-        return search_by_table(pricing, counts, self.sizes, room, self.audit)
+        sizes = [size // self.unit for size in self.sizes]
+        return search_by_table(pricing, counts, sizes, room // self.unit, self.audit)
 
     def below(self, weights: list[int], goal: Number, lower: Bounds, upper: Bounds) -> list[int] | None:
         """Return a member with weights . z < goal, by adding items to the lower bounds."""

@@ -38,8 +38,8 @@ class Members(Family):
         read = [integers_over(line, audit) for line in lines]
         require(all(q == 1 and min(line) >= 0 for line, q in read), "the distances must be integers >= 0")
         self.distances = [line for line, _ in read]
-        shorter = [list(map(min, line, back)) for line, back in zip(self.distances, zip(*self.distances))]
-        self._either_way = self.distances if shorter == self.distances else shorter
+        self._tolls, self._reduced = _paid_in_advance(self.distances)
+        self._either_way = [list(map(min, *both)) for both in zip(self._reduced, zip(*self._reduced))]
         self._weight = 1 + (max(map(max, self.distances)).bit_length() + size) // 500
         self._ways_home: dict[int, int] = {}
         bounded = all(points.integer) and None not in points.lower + points.upper
@@ -60,14 +60,14 @@ class Members(Family):
         """Find the shortest tour among those that are no longer than z says."""
         if not (customers := [k + 1 for k in range(len(z) - 1) if z[k]]):
             return "it visits no customer"
-        paths = {
-            (sum(1 << v for v in customers), 0): 0
-        }  # From the customers left and the end, to the length.
+        d, paid = self._reduced, sum(self._tolls[v] for v in (0, *customers))
+        # From the customers left and the end, to the length.
+        paths = {(sum(1 << v for v in customers), 0): paid}
         for _ in customers:
             self.audit.spend(4 * len(paths) * len(customers) * self._weight)
             longer: dict[tuple[int, int], int] = {}
             for (left, u), length in paths.items():
-                ways, spare = self.distances[u], z[-1] - length - self._way_home(left, customers)
+                ways, spare = d[u], z[-1] - length - self._way_home(left, customers)
                 for v in customers:
                     if ways[v] <= spare and left >> v & 1:
                         known = longer.get(key := (left ^ 1 << v, v))
@@ -76,7 +76,7 @@ class Members(Family):
                 if len(longer) > MAX_PATHS:
                     raise Rejected(f"the routes pass their limit of {MAX_PATHS:,} paths")
             paths = longer
-        best = min((length + self.distances[u][0] for (_, u), length in paths.items()), default=z[-1] + 1)
+        best = min((length + d[u][0] for (_, u), length in paths.items()), default=z[-1] + 1)
         if best > z[-1]:
             return f"its customers have no tour as short as {shown(z[-1])}"
         return None if best == z[-1] else f"its customers have a shorter tour, of length {shown(best)}"
@@ -84,18 +84,16 @@ class Members(Family):
     def _way_home(self, left: int, customers: list[int]) -> int:
         """Return a lower bound on a path through the customers `left` to the depot, from any of them.
 
-        Such a path is a spanning tree, and it leaves each customer once. Columns share these sets.
+        Such a path is a spanning tree. Columns share these sets.
         """
         if left not in self._ways_home:
-            nodes, d = [v for v in customers if left >> v & 1], self.distances
+            nodes, d = [v for v in customers if left >> v & 1], self._reduced
             self.audit.spend(6 * len(nodes) ** 2 * self._weight)
             reach, tree = {v: d[v][0] for v in nodes}, 0
             while reach:
                 tree += reach.pop(u := min(reach, key=reach.__getitem__))
                 line = self._either_way[u]
                 reach = {v: way if way < line[v] else line[v] for v, way in reach.items()}
-            if self._either_way is not d:
-                tree = max(tree, sum(min(d[u][v] for v in (0, *nodes) if v != u) for u in nodes))
             if len(self._ways_home) > MAX_PATHS:
                 self._ways_home.clear()
             self._ways_home[left] = tree
@@ -209,3 +207,16 @@ class Members(Family):
             return best
 
         return rest
+
+
+def _paid_in_advance(d: Table) -> tuple[list[int], Table]:
+    """Return each node's cheapest ways in and out, which every tour through it pays, and the distances less those.
+
+    A symmetric table stays as it is, since spanning trees bound it better.
+    """
+    nodes = range(len(d))
+    if all(d[u][v] == d[v][u] for u in nodes for v in nodes):
+        return [0] * len(d), d
+    into = [min(d[u][v] for u in nodes if u != v) for v in nodes]
+    out = [min(d[u][v] - into[v] for v in nodes if v != u) for u in nodes]
+    return [into[v] + out[v] for v in nodes], [[d[u][v] - into[v] - out[u] for v in nodes] for u in nodes]

@@ -27,8 +27,8 @@ from cgref.colgen.enumeration.enumerators import best_members
 from cgref.colgen.members import GenerationResult
 from cgref.colgen.pricing import PricingProblem
 from cgref.colgen.schemes import generate_columns
-from cgref.exact import Vector, rational
-from cgref.exact.integers import IntArray
+from cgref.exact import Vector, floor, rational
+from cgref.exact.integers import IntArray, content
 from cgref.model import Member, Problem, Proof, Row, Run, Stopped
 from cgref.model.proof import Leaf, Outside
 
@@ -69,10 +69,8 @@ def _allowed(run: Run, nodes: int) -> int:
 
 def _is_narrow(problem: Problem) -> bool:
     patterns = problem.column_sets[0].points
-    capacity, most = (
-        rational(patterns.row_upper[0]) * patterns.matrix.row(0).denominator,
-        Vector.of(patterns.upper),
-    )
+    sizes, most = patterns.matrix.row(0), Vector.of(patterns.upper)
+    capacity = floor(rational(patterns.row_upper[0]) * sizes.denominator) // content(sizes.numerators)
     return bool(max(most) <= LARGEST_ENTRY and (capacity + 1) * (sum(most) + len(most)) <= _TABLE_CELLS)
 
 
