@@ -82,7 +82,10 @@ class _Words:
         require(self._rest or self.more(), "the file ends too early")
         return self._rest.pop()
 
-    def skip_comment(self) -> None:
+    def skip_remarks(self) -> None:
+        """Pass over what may end a row's line: SCIP's mark `global`, which proves nothing, and a comment."""
+        if self._rest[-1:] == ["global"] and (len(self._rest) == 1 or self._rest[-2].startswith("%")):
+            self._rest.pop()
         if self._rest and self._rest[-1].startswith("%"):
             self._rest = []
 
@@ -165,7 +168,7 @@ class _Proof:
         for _ in range(count):
             row_names.append(words.word())
             self.rows.append(self.read_row())
-            words.skip_comment()
+            words.skip_remarks()
         lower, upper = ([None if row.sense == side else row.right for row in self.rows] for side in (-1, 1))
         free, lefts = [None] * len(names), [row.left for row in self.rows]
         cost = self.objective if sign > 0 else -self.objective
@@ -228,10 +231,11 @@ class _Proof:
             words.expect("}")
             if (last := words.word()) != "-1":  # Only a hint for freeing memory.
                 words.count(word=last)
-            words.skip_comment()
+            words.skip_remarks()
         require(not words.more(), "text follows the last derived row")
         if (goal := self.goal) is not None:
-            concluded = any(not row.open and row.dominates(goal) for row in reversed(self.rows))
+            known = [Row(Linear({}), 0, 0), *self.rows]  # 0 = 0 bounds an objective that has no terms.
+            concluded = any(not row.open and row.dominates(goal) for row in reversed(known))
             require(concluded, "no row that is free of assumptions implies the claim")
 
     def derive(self, reason: str, row: Row) -> frozenset[int]:

@@ -336,3 +336,22 @@ def test_a_last_variable_cannot_lend_its_bounds_to_another_of_the_same_name(file
     text = "VER 1.0 VAR 2 x0 x0 INT 2 0 1 OBJ min 1 0 1 CON 1 0 r E 1 1 0 1 RTP range 1 1 SOL 1 s 1 0 1 DER 0"
     assert accepted(file(text))
     assert "another problem" in refused(file(text), problem([1], upper=5))
+
+
+def test_the_mark_global_that_scip_writes_is_passed_over_and_proves_nothing(tmp_path):
+    path = tmp_path / "scip.vipr"
+    for text, status in (
+        (SPLIT.replace("} -1\n", "} -1 global\n"), "verified"),
+        (ROUNDED.replace("} -1\n", "} -1 global % a bound\n"), "verified"),
+        (HEAD + "DER 1\nwish L 1 OBJ { asm } -1 global\n", "rejected"),
+        (ROUNDED.replace("} -1\n", "} -1 local\n"), "rejected"),
+    ):
+        path.write_text(text)
+        assert check(path).status == status
+
+
+@pytest.mark.parametrize(("bound", "status"), [("-1", "verified"), ("0", "verified"), ("1", "rejected")])
+def test_an_objective_without_terms_needs_no_derivation(tmp_path, bound, status):
+    path = tmp_path / "empty.vipr"
+    path.write_text(f"VER 1.1 VAR 1 x INT 0 OBJ min 0 CON 0 0 RTP range {bound} inf SOL 0 DER 0")
+    assert check(path).status == status
