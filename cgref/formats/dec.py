@@ -1,7 +1,8 @@
-"""Reading GCG's .dec format, which sorts the rows of a problem into blocks and a master (docs/formats.md)."""
+"""Reading the .dec files of GCG and SCIP, which sort a problem's rows into blocks (docs/formats.md)."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ _KEYWORDS = {
     **dict.fromkeys(("MASTERVAR", "MASTERVARS", "STATICVAR", "STATICVARS"), "MASTERVARS"),
     **dict.fromkeys(("LINKINGVAR", "LINKINGVARS"), "LINKINGVARS"),
 }
+_BLOCK_ZERO = re.compile(r"^[^\\\n]*?(?<!\S)BLOCK(CONSS?|VARS?)?\s+0(?!\S)", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Decomposition:
     """A partition of a problem's rows and variables, by position.
 
     A linking variable occurs in the rows of several blocks, and a master variable in those of none.
-    Block k of the file is `blocks[k - 1]`, and may be empty.
+    The blocks are in the order of their numbers in the file, and may be empty.
     """
 
     blocks: tuple[Block, ...]
@@ -79,6 +81,8 @@ class _Reader:
         # For each listed row and variable, its place and the line that lists it.
         self.places: dict[str, dict[int, tuple[int, int]]] = {"row": {}, "variable": {}}
         self.listed: set[int] = set()
+        # GCG counts blocks from 1, as places do, and SCIP from 0.
+        self.shift = int(_BLOCK_ZERO.search(tokens.source.text) is not None)
 
     def read(self) -> None:
         tokens = self.tokens
@@ -94,7 +98,8 @@ class _Reader:
         if "NBLOCKS" not in self.flags:
             raise tokens.error("NBLOCKS is missing: this is no .dec file, or it was cut short")
         if missing := set(range(1, self.flags["NBLOCKS"] + 1)) - self.listed:
-            tokens.source.warn(f"block {min(missing)} is never listed: was the file cut short?", tokens.line)
+            first = min(missing) - self.shift
+            tokens.source.warn(f"block {first} is never listed: was the file cut short?", tokens.line)
 
     def words_follow(self) -> bool:
         word = self.tokens.peek()
@@ -104,7 +109,10 @@ class _Reader:
         if keyword in ("BLOCK", "BLOCKVARS"):
             if "NBLOCKS" not in self.flags:
                 raise self.tokens.error(f"NBLOCKS must come before {keyword}")
-            block = self.tokens.integer("the number of the block", least=1, most=self.flags["NBLOCKS"])
+            what = "the number of the block" + ", counted from 0," * self.shift
+            block = self.shift + self.tokens.integer(
+                what, least=1 - self.shift, most=self.flags["NBLOCKS"] - self.shift
+            )
             self.listed.add(block)
             self.read_names("row" if keyword == "BLOCK" else "variable", block)
         elif keyword == "MASTERCONSS":
@@ -146,7 +154,8 @@ class _Reader:
         if place == _LINKING:
             return _LINKING if len(blocks) > 1 else min(blocks, default=_MASTER)
         if others := blocks - {place}:
-            name, home = quoted(self.problem.variable_names[j]), f"block {place}" if place else "the master"
-            cause = f"the variable {name} is listed for {home}, but occurs in a row of block {min(others)}"
+            name, other = quoted(self.problem.variable_names[j]), min(others) - self.shift
+            home = f"block {place - self.shift}" if place else "the master"
+            cause = f"the variable {name} is listed for {home}, but occurs in a row of block {other}"
             raise self.tokens.source.error(cause, line)
         return place

@@ -31,7 +31,7 @@ _WITHOUT_VALUE = {"FR": (BELOW, ABOVE), "MI": (BELOW, None), "PL": (None, ABOVE)
 def parse_mps(source: Source, *, fixed: bool | None = None, infinity: Number | None = INFINITY) -> Problem:
     """Return the problem in MPS text. Unless `fixed` says which, try the free form and then the fixed."""
     reader = _read(source, fixed, infinity)
-    if len(reader.objectives) > 1 and suffix(source.file or "") == ".mop":
+    if len(reader.objectives) > 1 and (reader.weights or suffix(source.file or "") == ".mop"):
         reader.draft.warn("only the objective {} is used; read_mop and cgref front use all", reader.objective)
     return reader.problem()
 
@@ -41,7 +41,10 @@ def read_mop(path: FilePath, *, infinity: Number | None = INFINITY) -> MultiProb
 
     OBJSENSE holds one sense for all objectives, or one for each.
     """
-    reader = _read(open_text(path), None, infinity)
+    source = open_text(path)
+    if source.text.lstrip()[:3].lower().startswith(("\\", "min", "max")):
+        raise source.error("this is an LP file; several objectives need MPS, with an N row for each", 1)
+    reader = _read(source, None, infinity)
     if not reader.objectives:
         raise reader.draft.source.error(
             "there is no objective: no row has type N", reader.sections["ROWS"].line
@@ -79,6 +82,7 @@ class _Reader:
         self.sides: dict[str, Pair] = {}
         self.objectives: dict[str, bool] = {}  # Whether each N row is maximised.
         self.objective, self.maximize = "", False
+        self.weights: dict[str, Pair] = {}  # Of the objectives that have CPLEX's four attributes.
         self.marked: dict[int, int] = {}  # The first line of each column between integer markers.
         self._sets: dict[str, list[str]] = {}  # For each section, its first set and its latest.
 
@@ -125,7 +129,9 @@ class _Reader:
 
     def read_rows(self) -> None:
         for words in self.lines("ROWS", 1):
-            if len(words) != 2 or not words[1]:
+            if len(words) == 6 and words[0].upper() == "N":  # A priority, a weight and two tolerances follow.
+                self.weights[words[1]] = [self.draft.numbers[word] for word in words[2:]][1]
+            elif len(words) != 2 or not words[1]:
                 raise _expected("a type and a name", words)
             kind, name = words[0].upper(), words[1]
             if kind not in ("N", "L", "G", "E"):
@@ -289,6 +295,8 @@ class _Reader:
             self.draft.warn("the comment *SENSE:Maximize is obeyed, though other solvers minimise this file")
         self.maximize = senses[0]
         self.objectives = dict(zip(names, senses * len(names) if len(senses) == 1 else senses))
+        for name, (weight, _) in self.weights.items():
+            self.objectives[name] ^= weight < 0
 
     def read_objective_name(self) -> None:
         self.objective = next(iter(self.objectives), "")

@@ -24,6 +24,7 @@ _UNITS = {
     "quantity": {"", "x", "pc", "pcs", "piece", "pieces", "stk", "st", "ea", "units", "rolls"},
 }
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt", "totale", "totaal"}
+_OWN_LINES = "the number of items and then the stock length each have a line of their own"
 
 
 @dataclass(frozen=True)
@@ -105,10 +106,14 @@ def _bpplib(source: Source, stock: Rational | None) -> tuple[Rational, list[tupl
 def _spreadsheet(source: Source, stock: Rational | None) -> tuple[Rational, list[tuple[int, Order]]]:
     table = find_table(source)
     if stock is None:
+        hint = "" if table.header else f". In a BPPLIB file, {_OWN_LINES}"
         raise source.error(
-            "a CSV file does not hold the length of the stock: give --stock (stock= in Python)"
+            f"a CSV file does not hold the length of the stock: give --stock (stock= in Python){hint}"
         )
     rows = table.rows
+    if _opens_with_counts(table, stock):
+        cause = "this line may be no order. If it is one, add a header 'length quantity'; in a BPPLIB file, "
+        raise source.error(cause + _OWN_LINES, rows[0].line)
     if rows and _is_total(rows[-1], table):
         source.warn("the row of totals is ignored", rows[-1].line)
         rows = rows[:-1]
@@ -125,6 +130,14 @@ def _spreadsheet(source: Source, stock: Rational | None) -> tuple[Rational, list
         except InputError as error:
             raise source.error(error.cause, row.line) from None
     return stock, found
+
+
+def _opens_with_counts(table: Table, stock: Rational) -> bool:
+    """Some benchmark files have both of BPPLIB's first numbers on one line, in either order."""
+    if table.header or len(table.rows) < 3 or table.delimiter in (",", ";"):
+        return False
+    first = table.rows[0]
+    return sorted(first[k] for k in first.filled) == sorted([str(len(table.rows) - 1), readable(stock)])
 
 
 def _order(length: str, quantity: str, mark: str, row: Record, table: Table) -> Order:

@@ -74,6 +74,9 @@ def _named(constraints: Any) -> Iterator[tuple[str | None, Any, str]]:
     named = constraints.items() if isinstance(constraints, Mapping) else ((None, c) for c in constraints)
     for k, (name, constraint) in enumerate(named):
         parts = constraint.args if isinstance(constraint, sympy.And) else (constraint,)
+        if isinstance(constraint, sympy.Equality) and constraint.lhs.is_Matrix and constraint.rhs.is_Matrix:
+            left, right = (sympy.Matrix(side) for side in constraint.args)
+            parts = tuple(sympy.Eq(a, b, evaluate=False) for a, b in zip(left, right))
         for number, part in enumerate(parts, 1):
             label = name if name is None or len(parts) == 1 else f"{name}_{number}"
             yield label, part, f"constraint {k if name is None else repr(name)}"
@@ -108,12 +111,15 @@ def _exact(expression: Any) -> Any:
 def _linear(expression: Any, place: str) -> Linear:
     import sympy
 
+    if getattr(expression, "is_Matrix", False) and expression.shape == (1, 1):  # Such as c.T * x.
+        expression = expression[0, 0]
     if not isinstance(expression, sympy.Expr):
-        if isinstance(expression, (str, sympy.Basic)):
+        if isinstance(expression, (str, sympy.Basic, sympy.MatrixBase, list, tuple)):
             raise InputError(f"{place} is no sympy expression{_text_hint(expression)}")
         return {}, rational(expression)
     terms, constant = {}, rational(0)
-    for symbol, coefficient in sympy.expand_mul(_exact(expression)).as_coefficients_dict().items():
+    written_out = _exact(expression).replace(sympy.Sum, _summed)
+    for symbol, coefficient in sympy.expand_mul(written_out).as_coefficients_dict().items():
         if not (coefficient.is_Rational and (symbol == 1 or _is_symbol(symbol))):
             term = quoted(str(coefficient * symbol))
             raise InputError(f"{place} has the term {term}, which is no rational multiple of one symbol")
@@ -122,6 +128,18 @@ def _linear(expression: Any, place: str) -> Linear:
         else:
             terms[symbol] = coefficient
     return terms, constant
+
+
+def _summed(term: Any, *limits: Any) -> Any:
+    """Return a `Sum` term by term, as far as its limits are numbers."""
+    import sympy
+
+    index, first, last = limits[-1]
+    if not (first.is_Integer and last.is_Integer):
+        return sympy.Sum(term, *limits)
+    inner = sympy.Sum(term, *limits[:-1]) if limits[:-1] else term
+    terms = (inner.subs(index, k).replace(sympy.Sum, _summed) for k in range(first, last + 1))
+    return sympy.Add(*terms)
 
 
 def _is_symbol(value: Any) -> bool:

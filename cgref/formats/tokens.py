@@ -120,3 +120,19 @@ class Tokens:
             raise self.error(f"{what} must be at least {to_text(least)}, not {shortened(word)}")
         if most is not None and value > most:
             raise self.error(f"{what} must be at most {to_text(most)}, not {shortened(word)}")
+
+
+def without_separators(line: str) -> str:
+    """Return a line without its comment, and with blanks for the commas or semicolons that part its cells.
+
+    In a line that has blanks too, only a mark before a blank parts cells, so `a b 2,5` keeps its comma.
+
+    >>> [without_separators(line) for line in ("a,b,3,,", "a, b, 3 # cheap", "a;b;2,5", "0,1 0,2", "a,,3")]
+    ['a b 3', 'a b 3', 'a b 2,5', '0,1 0,2', 'a,,3']
+    """
+    line = line.partition("#")[0].strip()
+    if len(words := line.split()) != 1:
+        return " ".join(word.rstrip(",;") for word in words)
+    mark = ";" if ";" in line else ","
+    cells = line.strip(mark).split(mark)
+    return " ".join(cells) if all(cells) or not any(cells) else line

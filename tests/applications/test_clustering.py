@@ -160,3 +160,39 @@ def test_a_bad_file_gets_its_cause_and_line(tmp_path, text, message):
     (path := tmp_path / "graph.txt").write_text(text)
     with pytest.raises(InputError, match=message):
         Clustering.read(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,weight\n1,2,2.5\n2,3,\n",
+        "1, 2, 2.5\n2, 3\n",
+        "From;To;Cost\n1;2;2.5\n2;3;1\n",
+        "% sym\n% two edges\n1 2 2.5\n2 3\n",
+        "1 2 {'weight': 2.5}\n2 3 {}\n",
+    ],
+)
+def test_edge_lists_of_other_programs_give_the_same_graph(tmp_path, text):
+    (tmp_path / "g.txt").write_text(text)
+    graph = Clustering.read(tmp_path / "g.txt", capacity=2)
+    assert (graph.nodes, graph.edges, tuple(graph.costs)) == (
+        ("1", "2", "3"),
+        ((0, 1), (1, 2)),
+        (Fraction(5, 2), 1),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("3 2\n1 2 5\n2 3 4\n", "line 1: this line may count the nodes and edges"),
+        ("%%MatrixMarket\n3 3 2\n2 1\n3 2\n", "line 2: this line may count the nodes and edges"),
+        ("c a path\np edge 3 2\ne 1 2\ne 2 3\n", "line 2: this is a DIMACS graph"),
+        ("a b 2,5\n", "line 1: expected the edge's cost"),
+        ("a,,3\n", "line 1: the line ends"),
+    ],
+)
+def test_a_line_that_may_be_no_edge_is_refused(tmp_path, text, cause):
+    (tmp_path / "g.txt").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        Clustering.read(tmp_path / "g.txt", capacity=2)

@@ -55,3 +55,13 @@ def test_a_public_decomposition_partitions_its_model(data):
     parts = read_dec(data / "decomposed" / "gap8_4.txt.dec", problem)
     assert [(len(block.rows), len(block.variables)) for block in parts.blocks] == [(1, 48)] * 8
     assert len(parts.master_rows) == 48
+
+
+def test_blocks_count_from_zero_if_there_is_a_block_zero_as_in_scip(saved):
+    expected = read_dec(saved(HEAD), PROBLEM)
+    assert read_dec(saved("NBLOCKS\n2\nBLOCK 1\nb\nBLOCK 0\na\nMASTERCONSS\nlink_1\n"), PROBLEM) == expected
+    assert read_dec(saved("\\ there is no BLOCK 0\n" + HEAD), PROBLEM) == expected
+    with pytest.raises(InputError, match="counted from 0, must be at most 1, not 2"):
+        read_dec(saved("NBLOCKS 2 BLOCK 0 a BLOCK 2 b"), PROBLEM)
+    with pytest.raises(InputError, match="listed for block 0, but occurs in a row of block 1"):
+        read_dec(saved("NBLOCKS 2 BLOCK 0 a BLOCK 1 b BLOCKVARS 0 y"), PROBLEM)

@@ -142,3 +142,12 @@ def test_both_layouts_of_bpplib_hold_the_same_instance(data):
     )
     assert grouped.stock == items.stock == 150
     assert dict(pairs(grouped)) == Counter(order.length for order in items.orders)
+
+
+@pytest.mark.parametrize("first", ["3 100", "100 3"])
+def test_a_count_and_a_stock_length_on_one_line_are_not_taken_for_an_order(saved, first):
+    path = saved(f"{first}\n45 2\n30 4\n20 1\n")
+    for stock in (None, 100):
+        with pytest.raises(InputError, match="each have a line of their own"):
+            read_orders(path, stock=stock)
+    assert len(read_orders(path, stock=120).orders) == 4

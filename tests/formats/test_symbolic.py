@@ -1,5 +1,5 @@
 import pytest
-from sympy import Eq, IndexedBase, Ne, Symbol, sqrt, symbols
+from sympy import Eq, IndexedBase, Matrix, Ne, Sum, Symbol, sqrt, symbols
 
 from cgref import InputError, from_sympy, parse
 
@@ -42,3 +42,17 @@ def test_a_relation_that_the_assumptions_decide_keeps_its_meaning():
 def test_what_is_no_linear_program_is_refused(objective, constraints, message):
     with pytest.raises(InputError, match=message):
         from_sympy(objective, constraints)
+
+
+def test_sums_and_matrices_are_written_out():
+    a, (i, j) = IndexedBase("a"), symbols("i j", integer=True)
+    nested = Sum(i * a[j], (j, 1, i), (i, 1, 3))
+    assert from_sympy(nested, [Sum(a[i] / 10, (i, 2, 3)) <= 1]) == from_sympy(
+        6 * a[1] + 5 * a[2] + 3 * a[3], [0.1 * a[2] + 0.1 * a[3] <= 1]
+    )
+    v = Matrix([x, y])
+    assert from_sympy(Matrix([1, 2]).T * v, {"A": Eq(Matrix([[1, 2], [3, 4]]) * v, Matrix([5, 6]))}) == (
+        from_sympy(x + 2 * y, {"A_1": Eq(x + 2 * y, 5), "A_2": Eq(3 * x + 4 * y, 6)})
+    )
+    with pytest.raises(InputError, match="has the term 'Sum"):
+        from_sympy(Sum(a[i], (i, 1, j)))

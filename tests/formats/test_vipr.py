@@ -157,7 +157,9 @@ def test_a_result_at_a_limit_claims_a_range(tmp_path, sense):
 def test_fixing_many_variables_does_not_take_a_leaf_for_each(tmp_path):
     n = 256
     model = problem([1] * n, (1, [1] * n, None), upper=1)
-    content = written(bounded(model, 1, tighten(upper=dict.fromkeys(range(n), 0)), ray(1)), tmp_path / "a.vipr")
+    content = written(
+        bounded(model, 1, tighten(upper=dict.fromkeys(range(n), 0)), ray(1)), tmp_path / "a.vipr"
+    )
     assert len(content.split()) < n * n / 2
 
 

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from cgref.exact import Number, Rational, rational, to_text
-from cgref.formats.text import FilePath, quoted, shortened
-from cgref.formats.tokens import Tokens
+from cgref.formats.text import FilePath, Source, open_text, quoted, shortened
+from cgref.formats.tokens import Tokens, without_separators
+
+_NETWORKX = re.compile(r"\{(?:'weight': ([^\s,{}]+))?\}\s*$")
+_HEADER = re.compile(r"(source target|from to|node1 node2)( (weight|cost|value))?", re.IGNORECASE)
+_DIMACS = re.compile(r"p (edges?|col) \d+ \d+")
 
 
 def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
     """Return the arguments of `Clustering` that a file gives."""
-    tokens = Tokens.open(path, comment="#")
+    tokens = Tokens(_plain(open_text(path)))
     settings: dict[str, Any] = {"name": tokens.source.stem}
     weights: dict[str, Rational] = {}
     edges: list[tuple[str, str, Rational]] = []
@@ -56,6 +61,37 @@ def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
             cause = f"the node {quoted(node)} weighs more than the capacity, {shortened(to_text(settings['capacity']))}"
             raise tokens.source.error(cause, declared[node])
     return settings | {"weights": weights, "edges": edges}
+
+
+def _plain(source: Source) -> Source:
+    """Return an edge list of a spreadsheet, of NetworkX or of a collection of graphs in our layout."""
+    lines = [
+        "" if line.lstrip().startswith("%") else without_separators(_NETWORKX.sub(r"\1", line))
+        for line in source.lines
+    ]
+    data = [
+        k
+        for k, line in enumerate(lines)
+        if line and not re.match(r"(capacity|clusters|node):? ", line, re.IGNORECASE)
+    ]
+    for k in data:
+        if _DIMACS.fullmatch(lines[k]):
+            raise source.error("this is a DIMACS graph: keep only its lines 'e U V', without the e", k + 1)
+    if data and _HEADER.fullmatch(lines[data[0]]):
+        lines[data[0]] = ""
+    elif data and _counts_the_rest(lines[data[0]].split(), [lines[k].split() for k in data[1:]]):
+        cause = "this line may count the nodes and edges: remove it, or put 'edge' before it if it is one"
+        raise source.error(cause, data[0] + 1)
+    return Source.of("\n".join(lines), source.file)
+
+
+def _counts_the_rest(first: list[str], rest: list[list[str]]) -> bool:
+    """Return whether the first line is `n m` or `n n m`, above m edges between nodes numbered up to n."""
+    if len(first) not in (2, 3) or len(set(first[:-1])) > 1 or first[-1] != str(len(rest)):
+        return False
+    ends = [first[0], *(word for words in rest for word in words[:2])]
+    numbered = all(word.isdecimal() and len(word) < 20 for word in ends)
+    return numbered and len(rest) > 1 and max(map(int, ends)) == int(first[0])
 
 
 def _edge(tokens: Tokens, first: str) -> tuple[str, str, Rational]:

@@ -7,7 +7,7 @@
        16 18
           20
 
-The matrix may also be square. `#` starts a comment.
+The matrix may also be square, and commas may part its numbers. `#` starts a comment.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import re
 from itertools import combinations
 
 from cgref.formats.text import FilePath, Source, open_text, quoted
-from cgref.formats.tokens import Tokens
+from cgref.formats.tokens import Tokens, without_separators
 
 _HEADING = re.compile(r"\s*(number\s+of\s+nodes|ring\s+capacity|demand\s+matrix)\s*[:=]?", re.IGNORECASE)
 _NODES, _CAPACITY, _MATRIX = "number_of_nodes:", "ring_capacity:", "demand_matrix:"
@@ -27,12 +27,12 @@ def read_demands(path: FilePath, *, needs_capacity: bool = True) -> tuple[list[l
     source = open_text(path)
     # Each heading becomes one word, however it was spaced.
     lines = [
-        "_".join(found[1].lower().split()) + ": " + line[found.end() :]
+        "_".join(found[1].lower().split()) + ": " + without_separators(line[found.end() :])
         if (found := _HEADING.match(line))
-        else line
+        else without_separators(line)
         for line in source.lines
     ]
-    tokens = Tokens(Source.of("\n".join(lines), source.file), comment="#")
+    tokens = Tokens(Source.of("\n".join(lines), source.file))
     stated = _header(tokens)
     for heading in (_NODES, _CAPACITY)[: 1 + needs_capacity]:
         if heading not in stated:
@@ -69,7 +69,10 @@ def _matrix(tokens: Tokens, n: int) -> list[list[int]]:
     tokens.end("the matrix")
     if not is_square:
         return rows
-    is_triangle = not any(rows[j][i] for i, j in combinations(range(n), 2))
+    pairs = list(combinations(range(n), 2))
+    if not any(rows[i][j] for i, j in pairs):
+        rows = [list(column) for column in zip(*rows)]
+    is_triangle = not any(rows[j][i] for i, j in pairs)
     for i, (row, line) in enumerate(zip(rows, lines)):
         if row[i]:
             raise tokens.source.error(f"node {i + 1} has a demand to itself", line)

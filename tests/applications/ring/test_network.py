@@ -109,3 +109,15 @@ def test_the_command_lists_the_full_rings_apart_and_its_certificate_fits_the_fil
     assert sorted(ring["load"] for ring in answer["rings"]) == ["27", "28"]
     assert main(["check", proof, "--problem", str(path), *kind, "--split"]) == 0
     assert main(["check", proof, "--problem", str(path), *kind]) == 1
+
+
+@pytest.mark.parametrize(
+    "matrix", ["0,10,12\n10,0,16\n12,16,0", ";10;12\n;;16", "10, 12\n16", "0 0 0\n10 0 0\n12 16 0"]
+)
+def test_a_matrix_from_a_spreadsheet_gives_the_same_network(tmp_path, matrix):
+    (tmp_path / "n.csv").write_text(
+        f"number of nodes:,3,\nring capacity: 60 # each\ndemand matrix:,,\n{matrix}\n,,\n"
+    )
+    assert RingNetwork.read(tmp_path / "n.csv").compact_model().matrix == (
+        RingNetwork([[10, 12], [16]], 60).compact_model().matrix
+    )
