@@ -26,7 +26,8 @@ def improving(roads: Roads, fleet: int | None, first: Routes, rounds: int, run: 
     for k in range(rounds):
         run.check()
         near = search.neighbours[1 + int(draw() * n)][: 2 + int(draw() * min(_MOST_REMOVED, n // 2))]
-        trial = search.rebuilt(current, sorted(near, key=lambda _: draw()))
+        # Large demands tend to go back first, while there is room.
+        trial = search.rebuilt(current, sorted(near, key=lambda v: -int(draw() * 1024) * roads.demands[v]))
         new, over = search.measure(trial)
         if all(trial):
             if not over and (best is None or new < best):
@@ -36,7 +37,7 @@ def improving(roads: Roads, fleet: int | None, first: Routes, rounds: int, run: 
             if loss * rounds <= slack * int(draw() * (rounds - k)):
                 current, length, excess = trial, new, over
         search.price += (
-            min(search.price // 16 + 1, search.highest - search.price) if excess else -(search.price // 16)
+            min(search.price // 256 + 1, search.highest - search.price) if excess else -(search.price // 256)
         )
 
 

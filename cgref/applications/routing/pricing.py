@@ -42,7 +42,10 @@ class Roads:
 
     def good_routes(self, problem: PricingProblem) -> list[Vector]:
         """Return some routes of low reduced cost, quickly."""
-        points = _Search(self, problem).run(_BEAM)
+        search = _Search(self, problem)
+        if not len(points := search.run(_BEAM)) and search.run(None, _EASY) is None:
+            search.labelling.sharpen()  # The exact search will be hard, so it is worth a better try.
+            points = search.run(4 * _BEAM)
         visited = ((z[:-1], tuple((np.flatnonzero(z[:-1]) + 1).tolist())) for z in points)
         routes = (Vector([*z.tolist(), self.shortest(customers, problem.run)[0]]) for z, customers in visited)
         return list(filter(problem.allows, routes))

@@ -17,7 +17,7 @@ from cgref.colgen.enumeration.methods import solve_by
 from cgref.exact import Rational, Vector, rational
 from cgref.model import Run, Stopped
 
-_FEW_CUSTOMERS, _MOST_ROUNDS = 15, 20_000
+_FEW_CUSTOMERS, _MOST_ROUNDS = 15, 10_000
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def _good_routes(instance: Routing, run: Run) -> list[list[int]] | None:
     short = run.inner()  # The search leaves most of the time for a bound.
     short.deadline = (run.deadline + 3 * (run.started + run.seconds)) / 4
     with suppress(Stopped):
-        for routes in improving(roads, fleet, first, min(n**4 // 200, _MOST_ROUNDS), short):
+        for routes in improving(roads, fleet, first, min(n**4 // 400, _MOST_ROUNDS), short):
             best = routes
     return best
 
