@@ -123,6 +123,8 @@ class CGFunction(Displayable):
         return self + -other
 
     def __mul__(self, factor: Number) -> CGFunction:
+        if isinstance(factor, CGFunction):
+            raise InputError("a product of two functions is no Chvátal-Gomory function")
         return CGFunction(self.size, {}).plus([(factor, self)])
 
     __rmul__ = __mul__

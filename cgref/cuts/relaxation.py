@@ -14,7 +14,8 @@ from cgref.exact import InputError, Number, Rational, Vector
 from cgref.exact.integers import content
 from cgref.model import Column, Problem, Row, Run
 from cgref.model.steps.cuts import ColumnLifted, CutAdded
-from cgref.simplex import EngineChoice, IllegalMove, LPSolution, Tableau, make_engine
+from cgref.simplex import Basis, EngineChoice, IllegalMove, LPSolution, Tableau, make_engine
+from cgref.simplex.engine import checked
 from cgref.simplex.textbook import listed, unused
 
 CutChoice: TypeAlias = CGFunction | str | Iterable[Number]
@@ -51,7 +52,7 @@ class Relaxation:
     """
 
     def __init__(self, problem: Problem, engine: EngineChoice, run: Run | None) -> None:
-        if problem.column_sets:
+        if checked(problem).column_sets:
             raise InputError("cutting planes need every column written out: use cgref.solve for column sets")
         _require_integers(problem.variable_names, problem.integer)
         self.problem, self.run = problem, run or Run()
@@ -64,6 +65,7 @@ class Relaxation:
         self._solution: LPSolution | None = None
         self._tableau: Tableau | None = None
         self._proved: _Multipliers | None = None
+        self._history: list[tuple[Basis, _Multipliers | None, dict[Rounded, str]]] = []
 
     def relax(self) -> LPSolution:
         """Return the answer of the LP with the cuts so far, solving it if it has changed."""
@@ -155,18 +157,36 @@ class Relaxation:
 
     def add_cut(self, choice: CutChoice) -> CuttingPlane:
         """Add the cut of a function, of multipliers or of a tableau row, once it is verified."""
-        return self.add_cuts([choice])[0]
+        try:
+            self.cut_function(choice)
+        except InputError as error:
+            raise IllegalMove(error.cause) from None
+        history = [*self._history, (self.lp.basis(), self._proved, dict(self._names))]
+        (cut,) = self.add_cuts([choice])
+        self._history = history
+        return cut
+
+    def undo(self) -> None:
+        """Take back the last `add_cut` or `cut_from`. A trace keeps the cut."""
+        if not self._history:
+            raise IllegalMove("there is no cut to take back since the LP was last changed in another way")
+        basis, self._proved, self._names = self._history.pop()
+        self.lp.remove_rows([self.lp.problem.shape[0] - 1])
+        self.lp.set_basis(basis)
+        self.cuts, self._added, self._solution = self.cuts[:-1], self._added - 1, None
 
     def add_cuts(self, choices: Iterable[CutChoice]) -> list[CuttingPlane]:
         """Add several cuts, all of which speak of the LP as it is now."""
         verified = [(self.cut_function(choice), choice) for choice in choices]
         added = [self._add(function, choice) for function, choice in verified]
         if added:
-            self._solution = None
+            self._solution, self._history = None, []
         return added
 
     def cut_from(self, source: str) -> CuttingPlane:
         """Add Gomory's fractional cut from the tableau row of a variable, or of the "objective"."""
+        if isinstance(source, CGFunction) or (isinstance(source, Iterable) and not isinstance(source, str)):
+            raise IllegalMove("cut_from takes the name of a row; add_cut takes multipliers or a function")
         return self.add_cut(str(source))
 
     def _add(self, function: CGFunction, choice: CutChoice) -> CuttingPlane:
@@ -207,6 +227,7 @@ class Relaxation:
             self.run.record(ColumnLifted(problem.variable_names[j], problem.cost[j], a, in_each))
         self.lp.add_columns(lifted)
         self.problem, self._inequalities, self._solution, self._proved = problem, inequalities, None, None
+        self._history = []
 
     def drop_slack_cuts(self, spare: int = 0) -> None:
         """Remove the tableau's cuts whose slack is basic, if there are more than `spare`. The optimum stays."""
@@ -216,7 +237,7 @@ class Relaxation:
         if len(slack) > spare:
             self.lp.remove_rows([m + k for k in slack])
             self.cuts = tuple(cut for k, cut in enumerate(self.cuts) if k not in slack)
-            self._solution = None
+            self._solution, self._history = None, []
 
 
 def _require_integers(names: Sequence[str], integer: Sequence[bool]) -> None:

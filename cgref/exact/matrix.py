@@ -230,6 +230,9 @@ def _entries(
     for number, line in enumerate(lines):
         try:
             if isinstance(line, Mapping):
+                for key in line:
+                    if not hasattr(key, "__index__"):
+                        raise InputError(f"the key {key!r} is no position; they count from 0")
                 positions += line.keys()
                 pairs += map(to_pair, line.values())
             else:

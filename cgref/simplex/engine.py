@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from cgref.exact import Number, Rational, Vector, to_float
+from cgref.exact import InputError, Number, Rational, Vector, to_float
 from cgref.exact.integers import FloatArray
 from cgref.model import Column, Problem, Row, Run
 
@@ -146,3 +146,11 @@ class Engine(ABC):
 
         u . A is 1 at j and 0 at the other basic variables, and u is 0 at rows whose activity is basic.
         """
+
+
+def checked(problem: Problem) -> Problem:
+    """Return the argument if it is a `Problem`."""
+    if not isinstance(problem, Problem):
+        hint = "; pass its `.problem`" * hasattr(problem, "problem")
+        raise InputError(f"expected a Problem, got {type(problem).__name__}{hint}")
+    return problem

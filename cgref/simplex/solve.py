@@ -10,7 +10,7 @@ from cgref.exact import InputError, Vector
 from cgref.model import Problem, Proof, Result, Run, Stopped
 from cgref.model.proof import Leaf
 from cgref.simplex.answers import solved_step
-from cgref.simplex.engine import Engine, LPSolution
+from cgref.simplex.engine import Engine, LPSolution, checked
 from cgref.simplex.tableau import Tableau
 
 EngineChoice: TypeAlias = str | Callable[[Problem, Run], Engine]
@@ -59,10 +59,7 @@ def solve_lp(problem: Problem, *, engine: EngineChoice = "auto", run: Run | None
 
 def linear(problem: Problem) -> Problem:
     """Return the LP that the simplex method solves for a problem."""
-    if not isinstance(problem, Problem):
-        hint = "; pass its `.problem`" * hasattr(problem, "problem")
-        raise InputError(f"expected a Problem, got {type(problem).__name__}{hint}")
-    if problem.column_sets:
+    if checked(problem).column_sets:
         raise InputError("the simplex method needs every column written out: use cgref.solve for column sets")
     return problem.relaxed() if any(problem.integer) else problem
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
+from numbers import Integral
 
 from cgref.exact import InputError, Number, Rational, Vector
 from cgref.exact.numbers import optional_rational
@@ -12,7 +13,7 @@ from cgref.model import Column, Problem, Row, Run
 from cgref.model.lagrangian import lagrangian_bound
 from cgref.simplex.basic_solution import BasicSolution, Box
 from cgref.simplex.dictionary import Dictionary, renumbered
-from cgref.simplex.engine import Basis, Engine
+from cgref.simplex.engine import Basis, Engine, checked
 
 
 class TableauEngine(Engine):
@@ -22,7 +23,7 @@ class TableauEngine(Engine):
     """
 
     def __init__(self, problem: Problem, run: Run | None = None, *, dual: bool = True) -> None:
-        if problem.column_sets:
+        if checked(problem).column_sets:
             raise InputError(
                 "the simplex method needs every column written out: use cgref.solve for column sets"
             )
@@ -115,6 +116,8 @@ class TableauEngine(Engine):
         return Basis(self._dictionary.basic, sorted(self._at_upper), self._problem.shape[1])
 
     def set_basis(self, basis: Basis) -> None:
+        if not isinstance(basis, Basis):
+            raise InputError(f"expected what basis() returned, got {type(basis).__name__}")
         m, n = self._problem.shape
         later_rows = range(n + len(basis.basic), n + m)
         self._dictionary = self._dictionary.with_basis(
@@ -133,6 +136,8 @@ class TableauEngine(Engine):
 
 
 def _within(position: int, count: int, kind: str) -> int:
+    if not isinstance(position, (int, Integral)):
+        raise InputError(f"give the position of a {kind}, counted from 0, not {position!r}")
     if not 0 <= position < count:
         raise InputError(f"there is no {kind} {position}: there are {count}, counted from 0")
     return int(position)

@@ -113,7 +113,7 @@ def plot(thing: object, ax: Any = None, *, kind: str | None = None) -> Any:
     if not suited:
         raise InputError(
             f"there is no picture of this {type(thing).__name__}. A polygon needs two variables, "
-            "and a tree or the bounds of column generation need a run with trace=True"
+            "a front needs a point, and a tree or the bounds of column generation need a result with trace=True"
         )
     if kind is not None and kind not in suited:
         raise InputError(

@@ -147,19 +147,19 @@ def test_mixed_problems_and_columns_are_refused():
 
 
 @pytest.mark.parametrize(
-    ("choice", "error", "cause"),
+    ("choice", "cause"),
     [
-        ([-1, 0, 0], InputError, "r1 has the wrong sign"),
-        ([1, 0], InputError, "3 rows and 0 cuts, but 2 multipliers"),
-        ((d1 / 2).ceil(), InputError, "coefficient of x1, which may be < 0"),
-        (CGFunction.linear([1]), InputError, "of 1 rows, but there are 3"),
-        ("x3", IllegalMove, "x3 gives no cut.*These do: objective, x1, x4"),
-        ("y", IllegalMove, "no row 'y'"),
+        ([-1, 0, 0], "r1 has the wrong sign"),
+        ([1, 0], "3 rows and 0 cuts, but 2 multipliers"),
+        ((d1 / 2).ceil(), "coefficient of x1, which may be < 0"),
+        (CGFunction.linear([1]), "of 1 rows, but there are 3"),
+        ("x3", "x3 gives no cut.*These do: objective, x1, x4"),
+        ("y", "no row 'y'"),
     ],
 )
-def test_an_invalid_cut_is_refused_with_its_reason(choice, error, cause):
+def test_an_invalid_cut_is_refused_with_its_reason(choice, cause):
     by_hand = CuttingPlanes(cutting_stock_example([0, 2, 3]).with_bounds(0, -1, None).with_bounds(1, 0, 2))
-    with pytest.raises(error, match=cause):
+    with pytest.raises(IllegalMove, match=cause):
         by_hand.add_cut(choice)
     assert by_hand.cuts == ()
 
@@ -184,3 +184,40 @@ def test_a_free_variable_that_is_bounded_on_one_side_does_not_stand_in_the_way()
     rows = [Row([2, 3], "1/2", None), Row([0, 1], None, 5), Row([2, 3], None, 9)]
     result = cutting_planes(Problem.build([2, 3], rows, lower=None, integer=True))
     assert (result.status, result.objective) == ("optimal", 1) and check(result.certificate)
+
+
+@pytest.mark.parametrize("engine", ["tableau", "guided"])
+def test_undo_returns_to_each_earlier_lp_and_the_run_still_ends_at_the_optimum(engine):
+    undone = 0
+    for seed in seeds(12):
+        problem = oracles.random_packing(seed, variables=3)
+        by_hand, earlier = CuttingPlanes(problem, engine=engine), []
+        while by_hand.fractional() and len(earlier) < 3:
+            earlier.append((by_hand.relax().x, by_hand.cuts, by_hand.lp.problem))
+            by_hand.cut_from(by_hand.fractional()[-1])
+        for state in reversed(earlier):
+            by_hand.undo()
+            undone += 1
+            assert (by_hand.relax().x, by_hand.cuts, by_hand.lp.problem) == state
+        with pytest.raises(IllegalMove, match="no cut to take back"):
+            by_hand.undo()
+        result = by_hand.solve()
+        assert check(result.certificate) and result.objective == cutting_planes(problem).objective
+    assert undone > 5
+
+
+def test_a_cut_cannot_be_taken_back_across_new_columns():
+    by_hand = CuttingPlanes(KNAPSACK)
+    by_hand.cut_from("x1")
+    by_hand.add_columns([Column(1, [1, 1], integer=True)])
+    with pytest.raises(IllegalMove, match="no cut to take back"):
+        by_hand.undo()
+
+
+def test_slips_by_hand_are_named():
+    with pytest.raises(IllegalMove, match="add_cut takes multipliers"):
+        CuttingPlanes(KNAPSACK).cut_from([1, 0])
+    with pytest.raises(InputError, match="expected a Problem, got str"):
+        CuttingPlanes("max x")
+    with pytest.raises(InputError, match="a product of two functions"):
+        d1 * d2

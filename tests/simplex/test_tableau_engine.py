@@ -93,3 +93,19 @@ def test_a_position_out_of_range_is_refused():
 def test_a_table_that_would_fill_the_memory_is_refused_before_it_is_made():
     with pytest.raises(InputError, match="too many for a tableau"):
         Tableau(Problem.build([1] * 4000, [Row({i: 1}, lower=1) for i in range(4000)]))
+
+
+@pytest.mark.parametrize(
+    ("slip", "cause"),
+    [
+        (lambda tableau: Tableau("max x"), "expected a Problem, got str"),
+        (lambda tableau: tableau.set_bounds("x1", 0, 1), "give the position of a variable"),
+        (lambda tableau: tableau.remove_rows([0.5]), "give the position of a row"),
+        (lambda tableau: tableau.set_basis(["x1"]), "what basis.. returned"),
+        (lambda tableau: tableau.add_rows([Row({"x1": 1}, upper=1)]), "the key 'x1' is no position"),
+        (lambda tableau: tableau.add_columns([Column(1, {0.5: 1})]), "the key 0.5 is no position"),
+    ],
+)
+def test_a_name_in_place_of_a_position_is_refused_in_words(slip, cause):
+    with pytest.raises(InputError, match=cause):
+        slip(Tableau(Problem.build([1], [Row([1], lower=1)])))

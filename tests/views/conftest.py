@@ -14,7 +14,8 @@ def runs():
 
     def solve(variables=("x1", "x2"), rows=("r1", "r2", "r3"), title=""):
         lp, ip = (
-            replace(cgref.parse(text), variable_names=variables, row_names=rows, name=title) for text in (LP, IP)
+            replace(cgref.parse(text), variable_names=variables, row_names=rows, name=title)
+            for text in (LP, IP)
         )
         return {
             "lp": cgref.solve(lp, trace=True),
@@ -32,5 +33,5 @@ def plain(runs):
 
 @pytest.fixture(scope="session")
 def hostile(runs):
-    rows = "x_1 & 50% | `a` {}", "[é中\x1b[2J\n# $^$~\"", "*](a) <!-- \\end{document}"
+    rows = "x_1 & 50% | `a` {}", '[é中\x1b[2J\n# $^$~"', "*](a) <!-- \\end{document}"
     return runs(("<script>alert(1)</script>", r"\input{a}$\frac$"), rows, "</title><b>{0} \\input{b} %")

@@ -52,7 +52,9 @@ def test_the_report_steps_to_its_verdict_offline_and_without_errors(tmp_path, ca
     assert places == [total - 1, total - 2, 1, 2, total]
     assert all(step["steps"] == 1 and step["overflow"] <= 0 and not step["broken"] for step in seen)
     runs = cutting_stock.by_branching(), cutting_stock.by_cutting()
-    assert sum(step["pivots"] for step in seen) == sum(isinstance(s, Pivoted) for run in runs for s in run.steps)
+    assert sum(step["pivots"] for step in seen) == sum(
+        isinstance(s, Pivoted) for run in runs for s in run.steps
+    )
     growth = [step["nodes"] for step in seen if step["nodes"]]
     assert growth == sorted(growth) and set(growth) == {1, 3}
     assert "tree verified; cuts verified" in seen[-1]["text"]

@@ -11,7 +11,8 @@ from cgref.applications.assignment import Assignment, solve_assignment
 from cgref.applications.clustering import Clustering, solve_clustering
 from cgref.applications.cutting_stock import CuttingStock, solve_cutting_stock
 from cgref.applications.lot_sizing import Item, LotSizing, solve_lot_sizing
-from cgref.colgen import generate_columns
+from cgref.colgen import generate_columns, knapsack_columns, master_problem
+from cgref.cuts import CuttingPlanes
 from cgref.model.steps.cuts import CutAdded
 from tests.oracles import integer_points, random_problem, vertices
 
@@ -66,7 +67,9 @@ def test_each_cut_is_drawn_where_it_holds_with_equality(plain, ax):
     cuts = [step for step in plain["cuts"].steps if isinstance(step, CutAdded)]
     dashed = [line.get_xydata() for line in plot(plain["cuts"], ax).lines if line.get_linestyle() == "--"]
     assert len(dashed) == len(cuts) > 0
-    assert all(np.allclose(ends @ cut.coefficients.floats(), float(cut.side)) for cut, ends in zip(cuts, dashed))
+    assert all(
+        np.allclose(ends @ cut.coefficients.floats(), float(cut.side)) for cut, ends in zip(cuts, dashed)
+    )
 
 
 def test_the_tree_has_each_node_with_its_bound(plain, ax):
@@ -116,7 +119,13 @@ def test_names_are_not_read_as_mathtext(hostile, tmp_path):
 
 @pytest.mark.parametrize(
     "rows",
-    [[], [Row([1, 1], upper=-1)], [Row([1, 1], 2, 2)], [Row([0, 0], upper=1)], [Row([1, 10**40], upper=10**60)]],
+    [
+        [],
+        [Row([1, 1], upper=-1)],
+        [Row([1, 1], 2, 2)],
+        [Row([0, 0], upper=1)],
+        [Row([1, 10**40], upper=10**60)],
+    ],
 )
 def test_unbounded_empty_flat_and_vast_regions_are_drawn(rows, ax):
     plot(cgref.solve(Problem.build([1, -1], rows, integer=True), trace=True), ax, kind="polygon")
@@ -132,7 +141,9 @@ def test_a_picture_that_does_not_exist_is_refused_with_those_that_do(plain, ax):
         plot(plain["lp"], 3)
 
 
-def test_without_the_extra_a_picture_says_what_to_install_and_reports_still_work(plain, tmp_path, monkeypatch):
+def test_without_the_extra_a_picture_says_what_to_install_and_reports_still_work(
+    plain, tmp_path, monkeypatch
+):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(cgref.CgrefError, match="pip install matplotlib"):
         plot(plain["lp"])
@@ -145,3 +156,18 @@ def test_numbers_beyond_floats_cost_the_picture_and_not_the_report(tmp_path):
     with pytest.raises(InputError, match="too large to draw"):
         plot(result, tmp_path / "loads.svg")
     assert "verified" in cgref.render(result, "html")
+
+
+def test_cuts_made_by_hand_are_drawn_with_the_point_that_they_leave(ax):
+    planes = CuttingPlanes(cgref.parse("max 5 x + 4 y \n st 7 x + 4 y <= 24 \n x + 2 y <= 7 \n int x y"))
+    planes.cut_from("y")
+    plot(planes, ax)
+    (cut,) = (line for line in ax.lines if line.get_linestyle() == "--")
+    assert cut.get_xydata().sum(axis=1) == pytest.approx([4, 4])
+    assert points(ax, "*") == {tuple(planes.relax().x.floats())}
+
+
+def test_a_small_master_is_stated_with_each_set_and_each_ordinary_variable():
+    sets = [knapsack_columns([2], 7, name="long"), knapsack_columns([2], 5, name="short")]
+    text = cgref.render(master_problem([Row({}, 4)], sets).with_columns([cgref.Column(9, [1], name="buy")]))
+    assert all(word in text for word in ("≤ 7", "≤ 5", "short", "buy"))

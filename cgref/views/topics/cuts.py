@@ -48,7 +48,9 @@ def _cut(step: CutAdded, story: Story) -> Blocks:
     yield paragraph("**Cut.** {} is", origin)
     yield formula("{}(d) = {}.", step.name, typeset(step.formula))
     if re.search(r"e\d", step.formula):
-        yield paragraph("Here $e_j$ stands for a bound of variable $j$: it is 1 in that column, and 0 in all others.")
+        yield paragraph(
+            "Here $e_j$ stands for a bound of variable $j$: it is 1 in that column, and 0 in all others."
+        )
     left = programs.expression(step.coefficients, step.variable_names)
     text = say(
         "Every integer point satisfies $Σ_j {}(a^j) x_j {} {}(b)$, which here is ${} {} {}$.",
@@ -130,7 +132,7 @@ def _saddle_point(saddle: CutSaddlePoint, story: Story) -> Blocks:
     rows = [[name(str(a.name)), a.entries, a.cost, a.cost - reduced[j], saddle.x[j]] for a, j in columns]
     yield table(["variable", *map(math, ["a^j", "c_j", "G^*(a^j)", "x_j^*"])], rows, "llrrr")
     if problem.shape[1] > len(shown):
-        yield notice("There are {}.", counted(problem.shape[1] - len(shown), "more variable"))
+        yield notice("This leaves out {}.", counted(problem.shape[1] - len(shown), "more variable"))
     yield paragraph(
         "No column's $G^*(a^j)$ is {} its cost, so no $x ≥ 0$ improves on $G^*(b)$, and $x^*$ is feasible, so no "
         "$G$ improves on $c·x^*$:",

@@ -160,7 +160,7 @@ def separation_table(chain: BoundChain) -> Blocks:
         rows.append([len(rows), value, result.x, joined(cuts, "; ", 3) if cuts else "none"])
     yield table(["round", "value", "optimum", "violated inequality"], rows, "rrll")
     if len(chain.rounds) > MOST_ROUNDS:
-        yield notice("There are {}.", counted(len(chain.rounds) - MOST_ROUNDS, "more round"))
+        yield notice("This leaves out {}.", counted(len(chain.rounds) - MOST_ROUNDS, "more round"))
 
 
 def _inequality(problem: Problem, i: int) -> Text:

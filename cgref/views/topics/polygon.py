@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cgref.cuts import CuttingPlanes
 from cgref.exact import Vector, to_float
 from cgref.model import Problem, Result, Step
 from cgref.model.steps.cuts import CutAdded
@@ -38,7 +39,7 @@ class HalfPlane(NamedTuple):
     side: float
 
 
-@illustrates(Problem, Result, Tableau)
+@illustrates(Problem, Result, Tableau, CuttingPlanes)
 def _figures(thing: Any) -> Iterator[Figure]:
     problem = getattr(thing, "problem", thing)
     if problem.shape[1] != 2 or problem.shape[0] > MOST_ROWS or problem.column_sets:
@@ -48,8 +49,20 @@ def _figures(thing: Any) -> Iterator[Figure]:
         x = thing.snapshot().x if isinstance(thing, Tableau) else getattr(thing, "x", None)
         mark = "optimum" if getattr(thing, "status", None) == "optimal" else "present point"
         ray = thing.ray if isinstance(thing, Result) else None
-        draw = partial(_draw, problem, planes, getattr(thing, "steps", ()), x, mark, ray)
+        steps = getattr(thing, "steps", ())
+        if isinstance(thing, CuttingPlanes):
+            steps, x, mark = list(_cuts_so_far(thing)), thing.relax().x, "the LP's point"
+        draw = partial(_draw, problem, planes, steps, x, mark, ray)
         yield Figure("polygon", say("The feasible region of the LP."), draw, (6.4, 5.2))
+
+
+def _cuts_so_far(planes: CuttingPlanes) -> Iterator[CutAdded]:
+    lp = planes.lp.problem
+    for i, cut in enumerate(planes.cuts, planes.problem.shape[0]):
+        sense: Any = "<=" if lp.maximize else ">="
+        yield CutAdded(
+            cut.name, cut.function, "", lp.matrix.row(i), sense, cut.side, lp.variable_names, None, None
+        )
 
 
 def _half_planes(problem: Problem) -> Iterator[HalfPlane]:

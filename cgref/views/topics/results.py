@@ -23,6 +23,7 @@ _STATUS = {
     "feasible": "**Feasible,** and not proved optimal.",
     "unknown": "**Unknown.** The method ended without a feasible point, and without a proof that there is none.",
 }
+MOST_SETS = 3
 
 
 class Stated:
@@ -51,12 +52,21 @@ def _master(problem: Problem) -> Blocks:
     rows = zip(map(name, problem.row_names[: programs.MOST_ROWS]), problem.row_lower, problem.row_upper)
     yield table(["row", "at least", "at most"], rows)
     if m > programs.MOST_ROWS:
-        yield notice("There are {}.", counted(m - programs.MOST_ROWS, "more row"))
+        yield notice("This leaves out {}.", counted(m - programs.MOST_ROWS, "more row"))
     if n:
         yield paragraph("Besides the generated columns it has {}.", counted(n, "ordinary variable"))
-    yield from _column_set(problem.column_sets[0])
-    if len(problem.column_sets) > 1:
-        yield notice("There are {}.", counted(len(problem.column_sets) - 1, "more set") + " of columns")
+    if n and programs.fits(problem):
+        columns = ((name(problem.variable_names[j]), problem.column(j)) for j in range(n))
+        cells = ((label, a.cost, a.entries, a.lower, a.upper, "yes" * a.integer) for label, a in columns)
+        yield table(["variable", "cost", "entries", "at least", "at most", "integer"], cells, "lrlrrl")
+    sets = problem.column_sets
+    shown = sets if len(sets) <= MOST_SETS and all(programs.fits(s.points) for s in sets) else sets[:1]
+    for members in shown:
+        if len(sets) > 1:
+            yield paragraph("**The set** {}.", name(members.name))
+        yield from _column_set(members)
+    if len(sets) > len(shown):
+        yield notice("This leaves out {} of columns.", counted(len(sets) - len(shown), "more set"))
 
 
 def _column_set(columns: ColumnSet) -> Blocks:
@@ -67,6 +77,8 @@ def _column_set(columns: ColumnSet) -> Blocks:
             "There is a column for each feasible point of this program, whose objective is its cost:"
         )
         yield from programs.program(columns.points)
+    elif columns.family == "function":
+        yield paragraph("The columns are those that the Python function `{}` finds.", columns.data["name"])
     else:
         yield paragraph("The set `{}` is described by the family `{}`.", columns.name, columns.family)
 

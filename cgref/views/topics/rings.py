@@ -43,7 +43,7 @@ def _demands(network: RingNetwork, story: Story) -> Blocks:
     ]
     yield table(["demand", *nodes[1:]], rows)
     if len(network.nodes) > len(nodes):
-        yield notice("There are {}.", counted(len(network.nodes) - len(nodes), "more node"))
+        yield notice("This leaves out {}.", counted(len(network.nodes) - len(nodes), "more node"))
 
 
 @describes(RingResult)

@@ -145,7 +145,9 @@ def _restarted(step: Restarted, story: Story) -> Blocks:
         "hard": "The plain tree has not finished, so the search starts again with more effort at the root.",
         "fixed": "Reduced costs now fix many variables, so the search starts again without them.",
     }
-    yield paragraph("**Restart.** {} It keeps the incumbent and what the root has proved.", say(why[step.reason]))
+    yield paragraph(
+        "**Restart.** {} It keeps the incumbent and what the root has proved.", say(why[step.reason])
+    )
 
 
 @narrates(IncumbentFound)
@@ -221,7 +223,7 @@ def _saddle_point(saddle: TreeSaddlePoint, story: Story) -> Blocks:
     header = ["terminal", math("y"), say("$w$ and $v$"), say("its term of $K$"), say("at $x^*$")]
     yield table(header, (_terminal(saddle, t) for t in leaves), "llllr")
     if len(saddle.terminals) > len(leaves):
-        yield notice("There are {}.", counted(len(saddle.terminals) - len(leaves), "more terminal"))
+        yield notice("This leaves out {}.", counted(len(saddle.terminals) - len(leaves), "more terminal"))
     if not saddle.holds():
         yield paragraph("$K(S, x) = {}$, and this is **not** a saddle point.", saddle.value)
         return
