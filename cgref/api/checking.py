@@ -8,7 +8,7 @@ from typing import Any
 from cgref import checker
 from cgref.checker.audit import WORK_LIMIT
 from cgref.exact import InputError
-from cgref.model import Problem
+from cgref.model import Problem, Result
 from cgref.model.certificate import problem_json
 from cgref.model.objectives import MultiProblem
 
@@ -37,6 +37,8 @@ def check(
     document = getattr(certificate, "certificate", certificate)
     if not isinstance(document, (dict, str, os.PathLike)):
         raise InputError(f"expected a certificate, a result or a path, got {type(certificate).__name__}")
+    if isinstance(certificate, Result) and isinstance(problem, MultiProblem):
+        raise InputError("this result is about one objective, so compare it with its `.problem`")
     return checker.check(document, None if problem is None else _as_json(problem), work_limit=work_limit)
 
 

@@ -36,6 +36,10 @@ def master_problem(
     5
     """
     sets = (column_sets,) if isinstance(column_sets, ColumnSet) else tuple(column_sets)
+    if not all(isinstance(columns, ColumnSet) for columns in sets):
+        raise InputError(
+            "a master takes sets of columns: for a list of them, use listed_columns(costs, columns)"
+        )
     return replace(Problem.build([], rows, maximize=maximize, name=name), column_sets=sets)
 
 

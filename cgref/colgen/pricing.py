@@ -103,7 +103,9 @@ class PricingProblem:
         point = Vector.of(given.point)
         if self.columns.data.get("own_cost") and len(point) < len(self.lower):
             if given.cost is None:
-                raise InputError("these columns have no fixed cost: give Candidate(column, cost)")
+                raise InputError(
+                    "these columns have no fixed cost: give Candidate(column, cost), also to allows and reduced_cost"
+                )
             point = point.joined(Vector.of([given.cost]))
         if len(point) != len(self.lower):
             raise InputError(f"a column has {len(point)} numbers where {len(self.lower)} are expected")

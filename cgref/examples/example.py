@@ -108,7 +108,9 @@ class Walkthrough:
             blocks.append(heading("Summary"))
         if self.comparisons:
             blocks.append(
-                paragraph("Compared with the paper: {} ({}).", counted(len(self.comparisons), "value"), self.tally())
+                paragraph(
+                    "Compared with the paper: {} ({}).", counted(len(self.comparisons), "value"), self.tally()
+                )
             )
         if outcomes:
             blocks.append(Paragraph(say("The checker's verdicts: {}.", joined(outcomes, "; ")), "verdict"))

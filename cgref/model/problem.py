@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from cgref.model.column_set import ColumnSet
 
 
-
 @dataclass(frozen=True)
 class Row:
     """The constraint lower <= coefficients . x <= upper, for building or extending a problem."""

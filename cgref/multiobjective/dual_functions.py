@@ -60,6 +60,10 @@ class DualFunction(Displayable):
     @classmethod
     def of(cls, result: Result) -> DualFunction:
         """Return the function in the proof of an LP, of cutting planes or of a textbook tree, finished or not."""
+        if not isinstance(result, Result):
+            raise InputError(
+                f"a dual function comes from the result of one solve, not a {type(result).__name__}"
+            )
         result = getattr(result, "source", None) or result
         moves, farkas = result.proof.tree, result.status == "infeasible"
         if not moves:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inspect import signature
 from typing import Any
 
 from cgref.branching import branch_and_bound, solve_mip
@@ -34,5 +35,11 @@ def solve_scalar(problem: Problem, *, method: str | None = "auto", **options: An
     """Solve a problem with one objective. The options are those of the method's solver."""
     if "columns" in options and not problem.column_sets:
         raise InputError("starting columns need a problem with column sets: see with_listed_columns")
-    result: Result = solver_for(problem, method)(problem, **options)
+    solver = solver_for(problem, method)
+    try:
+        signature(solver).bind(problem, **options)
+    except TypeError as error:
+        hint = "a limit or a trace goes in run=cgref.Run(...)"
+        raise InputError(f"the method {method or 'auto'!r} {error}; {hint}") from None
+    result: Result = solver(problem, **options)
     return result

@@ -112,7 +112,9 @@ def test_a_trace_takes_the_textbooks_route_only_if_that_tree_is_small():
     small = cgref.parse("max 5 x + 8 y \n st x + y <= 6 \n 5 x + 9 y <= 45 \n int x y")
     assert cgref.solve(small, trace=True).steps == branch_and_bound(small, run=cgref.Run(trace=True)).steps
     # Jeroslow's problem has one row, and a plain tree of more than 2^15 nodes.
-    large = cgref.Problem.build([1] * 31, [cgref.Row([2] * 31, upper=31)], upper=1, integer=True, maximize=True)
+    large = cgref.Problem.build(
+        [1] * 31, [cgref.Row([2] * 31, upper=31)], upper=1, integer=True, maximize=True
+    )
     traced = cgref.solve(large, trace=True, node_limit=1000)
     assert (traced.status, traced.objective) == ("optimal", 15) and traced.steps
 

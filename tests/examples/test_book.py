@@ -16,14 +16,18 @@ EXAMPLES = catalogue.examples()
 
 
 @pytest.mark.parametrize(
-    "paper", [p for p in PAPERS if any(e.paper == p for e in EXAMPLES.values())], ids=lambda paper: paper.folder
+    "paper",
+    [p for p in PAPERS if any(e.paper == p for e in EXAMPLES.values())],
+    ids=lambda paper: paper.folder,
 )
 def test_a_papers_folder_is_not_stale(paper):
     assert book.stale_files(BOOK, paper, EXAMPLES) == [], f"run: {book.COMMAND}"
 
 
 def test_the_front_page_is_not_stale():
-    assert (BOOK / "README.md").read_text(encoding="utf-8") == book.front_page(BOOK, EXAMPLES), f"run: {book.COMMAND}"
+    assert (BOOK / "README.md").read_text(encoding="utf-8") == book.front_page(BOOK, EXAMPLES), (
+        f"run: {book.COMMAND}"
+    )
 
 
 def test_every_link_leads_to_a_file():

@@ -159,3 +159,30 @@ def test_the_certificate_and_not_the_suffix_says_how_a_file_is_compared(run, tmp
     (tmp_path / name).write_text(unparse(example_3()))
     assert run(f"{command} {name} --certificate c.json")[0] == run(f"check c.json --problem {name}")[0] == 0
     assert run("check c.json --problem pack.mop")[0] == 1
+
+
+def test_the_attributes_that_cplex_gives_objectives_matter_only_by_the_sign_of_the_weight(tmp_path):
+    text = "NAME\nOBJSENSE\n MAX\nROWS\n N a 2 3 0 0\n N b 1 -0.5 1e-06 0\n L r\nCOLUMNS\n x a 1 b 2\n x r 1\nENDATA\n"
+    (tmp_path / "m.mps").write_text(text)
+    objectives = cgref.read_mop(tmp_path / "m.mps").objectives
+    assert [(f.name, f.cost[0], f.maximize) for f in objectives] == [("a", 1, True), ("b", 2, False)]
+    with pytest.warns(cgref.InputWarning, match="only the objective 'a' is used"):
+        cgref.read(tmp_path / "m.mps")
+    (tmp_path / "m.lp").write_text("Minimize multi-objectives\n a: Priority=1\n x\nEnd\n")
+    with pytest.raises(cgref.InputError, match="several objectives need MPS"):
+        cgref.read_mop(tmp_path / "m.lp")
+
+
+def test_an_option_or_an_object_in_the_wrong_place_is_named():
+    problem = PROBLEMS["pack.mop"]
+    for slip, cause in (
+        (
+            lambda: mo.weighted_sum(problem, [1, 1], time_limit=3),
+            "'time_limit'; a limit or a trace goes in run=",
+        ),
+        (lambda: mo.lexicographic(problem, method="cuts", trace=True), "'cuts' got an unexpected .* 'trace'"),
+        (lambda: mo.DualFunction.of(problem), "the result of one solve, not a MultiProblem"),
+        (lambda: cgref.check(mo.lexicographic(problem), problem), "compare it with its `.problem`"),
+    ):
+        with pytest.raises(cgref.InputError, match=cause):
+            slip()
