@@ -128,7 +128,7 @@ WORK = {
     "knapsack": 72_600,
     "production": 457_000,
     "ring": 252_000,
-    "route": 18_000_000,
+    "route": 7_950_000,
     "signed-knapsack": 45_900,
 }
 
