@@ -92,3 +92,73 @@ def test_a_search_with_a_memory_misses_no_route(neighbours, monkeypatch):
     monkeypatch.setattr(route, "NEIGHBOURS", neighbours)
     for columns in larger_sets("route"):
         assert searches(columns, members_of(columns), random.Random(neighbours), 15)[0] == {True, False}
+
+
+@pytest.mark.parametrize("few_paths", [1, 10**6])
+def test_the_tours_below_a_goal_are_listed_with_their_shortest_lengths(few_paths, monkeypatch):
+    monkeypatch.setattr(route, "FEW_PATHS", few_paths)
+    for seed in seeds(4):
+        rng = random.Random(seed)
+        d, prizes = table(rng, 1, 9), [0, *(rng.randint(-9, 0) for _ in CUSTOMERS)]
+        family = read_set(routes(d, [1, 2, 3, 1, 2], 6)).family
+        arcs = [[way + prize for way, prize in zip(line, prizes)] for line in d]
+        onward, shortest = family._walks(CUSTOMERS, arcs), {}
+        for way in sorted(ways_home(family, 0, [], 6)[1:], key=lambda way: -value(d, way)):
+            shortest[sum(1 << v for v in way[1:-1])] = way
+        for goal in {value(arcs, way) for way in shortest.values()}:
+            tours = family._tours(arcs, goal, onward, family._memory(CUSTOMERS, arcs, onward))
+            assert dict(tours) == {
+                mask: value(d, way) for mask, way in shortest.items() if value(arcs, way) < goal
+            }
+
+
+def test_a_walk_remembers_the_customers_that_are_nearest_there_and_back(monkeypatch):
+    monkeypatch.setattr(route, "NEIGHBOURS", 1)
+    d = [[9 * (u != v) for v in range(6)] for u in range(6)]
+    d[1][2], d[2][1], d[1][3], d[3][1] = 0, 8, 2, 2
+    family = read_set(routes(d, [1] * 5, 5)).family
+    for visited in (2, 3, 4):
+        arcs = [[-1 if v == visited else 0 for v in range(6)] for _ in range(6)]
+        rest = family._memory(CUSTOMERS, arcs, family._walks(CUSTOMERS, arcs))
+        assert rest(1, 1, 1 << 1 | 1 << visited) == (0 if visited == 3 else -1)
+
+
+def test_stored_bounds_are_dropped_when_they_pass_the_limit_of_paths(monkeypatch):
+    def outcome():
+        rng = random.Random(0)
+        family, arcs = read_set(routes(table(rng, 1, 9), [1] * 5, 5)).family, table(rng, -9, 2)
+        trees = [family._way_home(2 * left, CUSTOMERS) for left in range(32)]
+        rest, before = family._memory(CUSTOMERS, arcs, family._walks(CUSTOMERS, arcs)), family.audit.work
+        bounds = [rest(u, 4, 1 << u) for u in CUSTOMERS * 2]
+        return (trees, bounds), len(family._ways_home), family.audit.work - before
+
+    values, stored, work = outcome()
+    monkeypatch.setattr(route, "MAX_PATHS", 3)
+    same, fewer, more = outcome()
+    assert same == values and fewer <= 4 < stored and more > work
+
+
+def test_long_numbers_count_for_more_in_tours_and_in_searches():
+    def work(far):
+        d = [[1] * 6 for _ in range(6)]
+        d[0][0] = far
+        family, arcs = read_set(routes(d, [1] * 5, 5)).family, [[0] * 6] * 6
+        onward = family._walks(CUSTOMERS, arcs)
+        family.audit = audit = Audit()
+        assert family.violation([1] * 5 + [6]) is None
+        confirming = audit.work
+        assert len(dict(family._tours(arcs, far, onward, None))) == 31
+        return confirming, audit.work - confirming
+
+    assert all(long > 5 * short > 0 for short, long in zip(work(1), work(2**5000)))
+
+
+def test_one_way_distances_pay_their_cheapest_ways_in_and_out_in_advance():
+    for seed in seeds(4):
+        rng = random.Random(seed)
+        tolls, reduced = route._paid_in_advance(d := table(rng, 1, 99))
+        tour = (0, *rng.sample(CUSTOMERS, 3), 0)
+        assert value(d, tour) == value(reduced, tour) + sum(tolls[v] for v in tour[1:])
+        for lines in (reduced, zip(*reduced)):
+            assert all(min(line[:u] + line[u + 1 :]) == 0 for u, line in enumerate(lines))
+        assert route._paid_in_advance(d := table(rng, 1, 99, symmetric=True)) == ([0] * 6, d)

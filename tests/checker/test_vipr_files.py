@@ -355,3 +355,15 @@ def test_an_objective_without_terms_needs_no_derivation(tmp_path, bound, status)
     path = tmp_path / "empty.vipr"
     path.write_text(f"VER 1.1 VAR 1 x INT 0 OBJ min 0 CON 0 0 RTP range {bound} inf SOL 0 DER 0")
     assert check(path).status == status
+
+
+def test_global_is_a_name_if_a_row_follows_it_on_the_line(file):
+    text = "VER 1.1 VAR 1 x INT 0 OBJ min 1 0 1 CON 2 0 a G 0 OBJ global G 1 OBJ RTP range 1 inf SOL 0 DER 0"
+    assert accepted(file(text))
+    assert accepted(file(text.replace(" global", " global % a bound\nb")))
+
+
+def test_no_derivation_bounds_an_objective_without_terms_from_the_wrong_side(file):
+    text = "VER 1.1 VAR 1 x INT 0 OBJ max 0 CON 0 0 RTP range -inf {} SOL 0 DER 0"
+    assert accepted(file(text.format(0)))
+    assert "implies the claim" in refused(file(text.format(-1)))
