@@ -138,7 +138,7 @@ def _prepare(instance: Instance, folder: Path) -> Instance:
 
 def _measure(instance: Instance, job: Job) -> Answer:
     times: list[float] = []
-    while len(times) < 3 and sum(times) < 0.5:
+    for _ in range(3):
         started, answer = cpu_seconds(), instance.source()
         times.append(cpu_seconds() - started)
     tracemalloc.start()
@@ -178,7 +178,8 @@ SUITE = Suite(
 Generated inputs at a usual size and at ten times it, where a factor of 10 is linear growth. The LP is a covering
 problem with 100 rows and 6 entries a column, and the tree is that of a knapsack with 10 rows, stopped at a node limit.
 Between the two limits the search restarts once, with cuts and heuristics. That fixed cost is in the tree's factor.
-A time is the best of up to three runs. Memory is the step's own peak, in one more run under `tracemalloc`.""",
+The wider knapsack is past the width at which a table gives way to lists of undominated fillings.
+A time is the best of three runs. Memory is the step's own peak, in one more run under `tracemalloc`.""",
     instances=_instances,
     solvers=[Solver("cgref", _measure, prepare=_prepare)],
     limit=120,
