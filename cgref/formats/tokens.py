@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import re
+
 from cgref.exact import InputError, Number, Rational, rational, to_text
 from cgref.exact.numbers import parse_pair
 from cgref.formats.text import FilePath, Source, open_text, quoted, shortened
+
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
+_COMMENT = re.compile(r"#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!).*")
+_QUOTED = re.compile(r'(?<![^\s,;])"([^\s",;]*)"(?![^\s,;])')
 
 
 class Tokens:
@@ -123,14 +129,14 @@ class Tokens:
 
 
 def without_separators(line: str) -> str:
-    """Return a line without its comment, and with blanks for the commas or semicolons that part its cells.
+    """Return a line without its comment and its words' quotes, and with blanks for the marks that part its cells.
 
     In a line that has blanks too, only a mark before a blank parts cells, so `a b 2,5` keeps its comma.
 
     >>> [without_separators(line) for line in ("a,b,3,,", "a, b, 3 # cheap", "a;b;2,5", "0,1 0,2", "a,,3")]
     ['a b 3', 'a b 3', 'a b 2,5', '0,1 0,2', 'a,,3']
     """
-    line = line.partition("#")[0].strip()
+    line = _QUOTED.sub(r"\1", _COMMENT.sub("", line)).strip()
     if len(words := line.split()) != 1:
         return " ".join(word.rstrip(",;") for word in words)
     mark = ";" if ";" in line else ","

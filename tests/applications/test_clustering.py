@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 import cgref
-from cgref import InputError
+from cgref import InputError, InputWarning
 from cgref.applications.clustering import Clustering, solve_clustering
 from cgref.checker.audit import Audit
 from cgref.checker.families.cluster import Members
@@ -165,7 +165,12 @@ def test_a_bad_file_gets_its_cause_and_line(tmp_path, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        "source,target,weight\n1,2,2.5\n2,3,\n",
+        "source,target,weight\n1,2,2.5\n2,3,1\n",
+        '"","Weight" ,"Target","Source","Type"\n"1",2.5,"2","1","no, # way"\n"2",1,"3","2",\n',
+        "source;target;weight\n1;2;2,5\n# the last\n2;3;1;;\n;;\n",
+        "from\tto\tcost\n1\t2\t2.5\nedge 2 3\n",
+        "source target weight\n1 2 2.5\n2 3\n",
+        '"1","2","2.5"\n"2","3"\n',
         "1, 2, 2.5\n2, 3\n",
         "From;To;Cost\n1;2;2.5\n2;3;1\n",
         "% sym\n% two edges\n1 2 2.5\n2 3\n",
@@ -190,9 +195,38 @@ def test_edge_lists_of_other_programs_give_the_same_graph(tmp_path, text):
         ("c a path\np edge 3 2\ne 1 2\ne 2 3\n", "line 2: this is a DIMACS graph"),
         ("a b 2,5\n", "line 1: expected the edge's cost"),
         ("a,,3\n", "line 1: the line ends"),
+        ("a,b,#DIV/0!\n", "line 1: expected the edge's cost"),
+        ("a b #N/A\n", "line 1: expected the edge's cost"),
+        ("a,b,about 3\n", "line 1: a cell with a blank needs a header"),
+        ("New York,Boston\n", "line 1: a cell with a blank needs a header"),
+        ("weight source target\n3 1 2\n", "line 1: these columns need commas"),
+        ("source,target,weight\na,b,#REF!\n", "line 2: expected the edge's cost"),
+        ("source;target;weight\na;b;1,200\n", "line 2: expected the edge's cost"),
+        ("source,target,weight\na,b,2,5\n", "line 2: the line has more cells"),
+        ("source,target,weight\na,,2\n", "line 2: the edge lacks one of its nodes"),
+        ("source,target\na,a\n", "line 2: the edge joins the node 'a' to itself"),
+        ("source,target\n", "no node and no edge"),
     ],
 )
 def test_a_line_that_may_be_no_edge_is_refused(tmp_path, text, cause):
     (tmp_path / "g.txt").write_text(text)
     with pytest.raises(InputError, match=cause):
         Clustering.read(tmp_path / "g.txt", capacity=2)
+
+
+@pytest.mark.parametrize(
+    ("header", "warning"),
+    [("from,to,cost", "line 2: the edge's cost is empty"), ("from,to,km", "if 'km' is the cost")],
+)
+def test_a_table_keeps_blanks_in_names_and_warns_of_a_cost_that_it_assumes(tmp_path, header, warning):
+    (tmp_path / "g.csv").write_text(f'{header}\nNew York,"Boston, MA",\n')
+    with pytest.warns(InputWarning, match=warning):
+        graph = Clustering.read(tmp_path / "g.csv", capacity=2)
+    assert (graph.nodes, tuple(graph.costs)) == (("New York", "Boston, MA"), (1,))
+
+
+def test_settings_may_follow_a_table_whose_names_begin_like_them(tmp_path):
+    (tmp_path / "g.csv").write_text("source,target\nNode 1,Node 2\ncapacity,3\nclusters 1 2, # few, large\n")
+    assert Clustering.read(tmp_path / "g.csv") == Clustering(
+        {"Node 1": 1, "Node 2": 1}, [("Node 1", "Node 2")], 3, fewest=1, most=2, name="g"
+    )

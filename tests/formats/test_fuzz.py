@@ -64,7 +64,14 @@ READERS = {
     ),
     "assignment": (".txt", Assignment.read, [b"1\n2 2\n4 1\n2 5\n2 2\n3 1\n4 3\n", b"1 2\n7 0.5\n1 1\n2\n"]),
     "routing": (".vrp", Routing.read, VRP),
-    "clustering": (".txt", Clustering.read, [b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n"]),
+    "clustering": (
+        ".txt",
+        Clustering.read,
+        [
+            b"capacity 2\nclusters 1 2\nnode a 1\nnode b 0.5\na b 3\n",
+            b'capacity 2\nto,from,cost\n"a b",c,3\n',
+        ],
+    ),
     "lot-sizing": (".txt", LotSizing.read, [b"periods 2\ncapacity 5\nitem a\ndemand 0 8\nholding 1 2\n"]),
     "set-partitioning": (
         ".txt",

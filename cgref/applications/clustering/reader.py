@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
+from cgref.applications.clustering.exports import Edge, plain_layout
 from cgref.exact import Number, Rational, rational, to_text
-from cgref.formats.text import FilePath, Source, open_text, quoted, shortened
-from cgref.formats.tokens import Tokens, without_separators
-
-_NETWORKX = re.compile(r"\{(?:'weight': ([^\s,{}]+))?\}\s*$")
-_HEADER = re.compile(r"(source target|from to|node1 node2)( (weight|cost|value))?", re.IGNORECASE)
-_DIMACS = re.compile(r"p (edges?|col) \d+ \d+")
+from cgref.formats.text import FilePath, open_text, quoted, shortened
+from cgref.formats.tokens import Tokens
 
 
 def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
     """Return the arguments of `Clustering` that a file gives."""
-    tokens = Tokens(_plain(open_text(path)))
+    source, table = plain_layout(open_text(path))
+    tokens = Tokens(source)
     settings: dict[str, Any] = {"name": tokens.source.stem}
     weights: dict[str, Rational] = {}
-    edges: list[tuple[str, str, Rational]] = []
+    edges: list[Edge] = []
     declared: dict[str, int] = {}
     used: dict[str, int] = {}
     while tokens.peek() is not None:
@@ -39,10 +36,10 @@ def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
             weights[node] = tokens.on_line("the node's weight").number("the node's weight", least=0)
             declared[node] = tokens.line
         else:
-            edges.append(
-                _edge(tokens, tokens.on_line("a node").word("a node") if keyword == "edge" else word)
-            )
-            for node in edges[-1][:2]:
+            edges.append(edge := table.get(tokens.line) or _edge(tokens, word))
+            if edge[0] == edge[1]:
+                raise tokens.error(f"the edge joins the node {quoted(edge[0])} to itself")
+            for node in edge[:2]:
                 used.setdefault(node, tokens.line)
         tokens.end_of_line()
     if not weights and not edges:
@@ -63,41 +60,10 @@ def read_edge_list(path: FilePath, capacity: Number | None) -> dict[str, Any]:
     return settings | {"weights": weights, "edges": edges}
 
 
-def _plain(source: Source) -> Source:
-    """Return an edge list of a spreadsheet, of NetworkX or of a collection of graphs in our layout."""
-    lines = [
-        "" if line.lstrip().startswith("%") else without_separators(_NETWORKX.sub(r"\1", line))
-        for line in source.lines
-    ]
-    data = [
-        k
-        for k, line in enumerate(lines)
-        if line and not re.match(r"(capacity|clusters|node):? ", line, re.IGNORECASE)
-    ]
-    for k in data:
-        if _DIMACS.fullmatch(lines[k]):
-            raise source.error("this is a DIMACS graph: keep only its lines 'e U V', without the e", k + 1)
-    if data and _HEADER.fullmatch(lines[data[0]]):
-        lines[data[0]] = ""
-    elif data and _counts_the_rest(lines[data[0]].split(), [lines[k].split() for k in data[1:]]):
-        cause = "this line may count the nodes and edges: remove it, or put 'edge' before it if it is one"
-        raise source.error(cause, data[0] + 1)
-    return Source.of("\n".join(lines), source.file)
-
-
-def _counts_the_rest(first: list[str], rest: list[list[str]]) -> bool:
-    """Return whether the first line is `n m` or `n n m`, above m edges between nodes numbered up to n."""
-    if len(first) not in (2, 3) or len(set(first[:-1])) > 1 or first[-1] != str(len(rest)):
-        return False
-    ends = [first[0], *(word for words in rest for word in words[:2])]
-    numbered = all(word.isdecimal() and len(word) < 20 for word in ends)
-    return numbered and len(rest) > 1 and max(map(int, ends)) == int(first[0])
-
-
-def _edge(tokens: Tokens, first: str) -> tuple[str, str, Rational]:
+def _edge(tokens: Tokens, first: str) -> Edge:
+    if first.lower().removesuffix(":") == "edge":
+        first = tokens.on_line("a node").word("a node")
     second = tokens.on_line("the edge's second node").word("a node")
-    if first == second:
-        raise tokens.error(f"the edge joins the node {quoted(first)} to itself")
     return first, second, tokens.number("the edge's cost") if tokens.more_on_line else rational(1)
 
 
