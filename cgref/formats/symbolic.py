@@ -137,6 +137,8 @@ def _summed(term: Any, *limits: Any) -> Any:
     index, first, last = limits[-1]
     if not (first.is_Integer and last.is_Integer):
         return sympy.Sum(term, *limits)
+    if last < first - 1:  # SymPy gives reversed limits the negated sum of the terms between them.
+        return -_summed(term, *limits[:-1], (index, last + 1, first - 1))
     inner = sympy.Sum(term, *limits[:-1]) if limits[:-1] else term
     terms = (inner.subs(index, k).replace(sympy.Sum, _summed) for k in range(first, last + 1))
     return sympy.Add(*terms)

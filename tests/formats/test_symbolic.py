@@ -56,3 +56,10 @@ def test_sums_and_matrices_are_written_out():
     )
     with pytest.raises(InputError, match="has the term 'Sum"):
         from_sympy(Sum(a[i], (i, 1, j)))
+
+
+@pytest.mark.parametrize("first", range(6))
+def test_a_sum_means_what_it_does_in_sympy_whatever_the_order_of_its_limits(first):
+    a, i = IndexedBase("a"), Symbol("i", integer=True)
+    total = a[9] + Sum((i + 1) * a[i], (i, first, 1))
+    assert from_sympy(total) == from_sympy(total.doit())
